@@ -1,0 +1,141 @@
+//! Eight lanes at a time, on an instruction set chosen at run time.
+//!
+//! A kernel is written once, generic over [`Simd`], and entered through [`vectorize!`](crate::vectorize).
+//! Kernels use only correctly rounded operations, so every instruction set gives the same bits.
+
+use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
+
+pub use fearless_simd::{Level, f64x8, i64x8, prelude::*};
+
+/// Lanes in a vector.
+pub const LANES: usize = 8;
+
+/// 0, 1, …, 7.
+pub const LANE_NUMBERS: [f64; LANES] = [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0];
+
+/// The most that kernels may ask of the processor.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Limit {
+    /// The best that it has.
+    Best,
+    /// No more than AVX2.
+    Avx2,
+    /// Plain Rust.
+    Portable,
+}
+
+static LIMIT: AtomicU8 = AtomicU8::new(Limit::Best as u8);
+
+/// Caps the instruction set for the whole process.
+pub fn limit(limit: Limit) {
+    LIMIT.store(limit as u8, Relaxed);
+}
+
+/// The instruction set in use.
+pub fn level() -> Level {
+    let best = Level::new();
+    match LIMIT.load(Relaxed) {
+        limit if limit == Limit::Portable as u8 => Level::fallback(),
+        #[cfg(target_arch = "x86_64")]
+        limit if limit == Limit::Avx2 as u8 => best.as_avx2().map_or(best, Level::Avx2),
+        _ => best,
+    }
+}
+
+#[doc(hidden)]
+pub const PORTABLE: fearless_simd::Fallback = fearless_simd::Fallback::new();
+
+/// Runs `vectorize!(simd => kernel(simd, …))` on the instruction set in use. The kernel, and all that it
+/// calls with vectors, must be `#[inline(always)]` to be compiled for that set.
+#[macro_export]
+macro_rules! vectorize {
+    ($simd:ident => $kernel:expr) => {
+        match $crate::simd::level() {
+            #[cfg(target_arch = "x86_64")]
+            $crate::simd::Level::Avx512($simd) => $crate::vectorize!(@on $simd, $kernel),
+            #[cfg(target_arch = "x86_64")]
+            $crate::simd::Level::Avx2($simd) => $crate::vectorize!(@on $simd, $kernel),
+            #[cfg(target_arch = "aarch64")]
+            $crate::simd::Level::Neon($simd) => $crate::vectorize!(@on $simd, $kernel),
+            _ => {
+                let $simd = $crate::simd::PORTABLE;
+                $kernel
+            }
+        }
+    };
+    (@on $simd:ident, $kernel:expr) => {
+        $crate::simd::Simd::vectorize($simd, #[inline(always)] || $kernel)
+    };
+}
+
+/// A complex number, or eight of them.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Complex<T> {
+    /// The real part.
+    pub re: T,
+    /// The imaginary part.
+    pub im: T,
+}
+
+impl<S: Simd> Complex<f64x8<S>> {
+    /// The product, within 3 roundings of its modulus.
+    #[inline(always)]
+    pub fn times(self, other: Self) -> Self {
+        Self {
+            re: self.re.mul_sub_precise(other.re, self.im * other.im),
+            im: self.re.mul_add_precise(other.im, self.im * other.re),
+        }
+    }
+
+    /// The modulus, within 2 roundings.
+    #[inline(always)]
+    pub fn modulus(self) -> f64x8<S> {
+        self.re.mul_add_precise(self.re, self.im * self.im).sqrt()
+    }
+}
+
+/// The eight doubles from `values[at]` on.
+#[inline(always)]
+pub fn load<S: Simd>(simd: S, values: &[f64], at: usize) -> f64x8<S> {
+    f64x8::from_slice(simd, &values[at..at + LANES])
+}
+
+/// Writes eight doubles from `values[at]` on.
+#[inline(always)]
+pub fn store<S: Simd>(vector: f64x8<S>, values: &mut [f64], at: usize) {
+    vector.store_slice(&mut values[at..at + LANES]);
+}
+
+/// Exchanges lanes and rows.
+#[inline(always)]
+pub fn transpose<S: Simd, V: SimdBase<S>>(mut rows: [V; LANES]) -> [V; LANES] {
+    for _ in 0..3 {
+        let before = rows;
+        for i in 0..4 {
+            (rows[2 * i], rows[2 * i + 1]) = before[i].interleave(before[i + 4]);
+        }
+    }
+    rows
+}
+
+/// The full products of the lanes' low halves, read as signed 32-bit numbers.
+#[inline(always)]
+pub(crate) fn multiply_halves<S: Simd>(a: i64x8<S>, b: i64x8<S>) -> i64x8<S> {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(avx2) = a.simd.level().as_avx2().filter(|_| a.simd.level().as_avx512().is_none()) {
+        return i64x8::load_array(a.simd, multiply_halves_avx2(avx2, a.to_array(), b.to_array()));
+    }
+    ((a << 32) >> 32) * ((b << 32) >> 32)
+}
+
+// AVX2 has no 64-bit product, and the compiler does not find this instruction by itself.
+#[cfg(target_arch = "x86_64")]
+fearless_simd::kernel!(
+    #[inline(always)]
+    fn multiply_halves_avx2(_avx2: Avx2, a: [i64; LANES], b: [i64; LANES]) -> [i64; LANES] {
+        use std::arch::x86_64::{__m256i, _mm256_mul_epi32};
+        let [a, b]: [[__m256i; 2]; 2] = [bytemuck::cast(a), bytemuck::cast(b)];
+        bytemuck::cast([_mm256_mul_epi32(a[0], b[0]), _mm256_mul_epi32(a[1], b[1])])
+    }
+);

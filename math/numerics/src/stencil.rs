@@ -1,0 +1,134 @@
+//! Interpolation as a matrix: from the samples around a cell to a polynomial on it.
+//!
+//! A cell lies between two neighbouring samples, with the coordinate u running from −1 to 1. The taps
+//! stand at u = ±1, ±3, …, and the interpolant is Σ sample·kernel(u).
+
+use crate::simd::*;
+use crate::{Bound, Interval, Polynomial, Series};
+
+/// Coefficients of a cell's polynomial.
+pub const ORDER: usize = 14;
+
+/// A symmetric interpolation rule with `HALF` samples on each side of the cell.
+pub struct Stencil<const HALF: usize> {
+    /// The kernels of the taps at u = 1, 3, 5, …; those on the left are their mirror images.
+    kernels: [Polynomial<ORDER>; HALF],
+    /// What the bounds below hold up to: |u| ≤ reach.
+    reach: f64,
+    lebesgue: Bound,
+    round_off: Bound,
+}
+
+impl<const HALF: usize> Stencil<HALF> {
+    pub(crate) fn new(kernels: [Polynomial<ORDER>; HALF], reach: f64) -> Self {
+        let mut stencil = Self { kernels, reach, lebesgue: Bound::ZERO, round_off: Bound::ZERO };
+        stencil.lebesgue = stencil.lebesgue_of(0..HALF);
+        // The sum or difference of a pair, HALF accumulations, and Horner's rule.
+        let roundings = |j: usize| Bound::ROUNDING * (HALF + j + 2) as f64 * Bound::new(reach).pow(j);
+        stencil.round_off = stencil.kernels.iter().map(|kernel| kernel.weighted(roundings) * 2.0).sum();
+        stencil
+    }
+
+    /// The Lagrange interpolant, cut to its first [`ORDER`] coefficients, on |u| ≤ `reach` ≤ √2.
+    pub fn lagrange(reach: f64) -> Self {
+        assert!((1.0..1.4).contains(&reach));
+        let kernel = |i: usize| {
+            let own = 2 * i as i32 + 1;
+            let others = (1 - 2 * HALF as i32..2 * HALF as i32).step_by(2).filter(|&node| node != own);
+            let product = others.fold(Series(vec![1.into()]), |product, node| {
+                product.times(&Series::line(-node, 1).scaled(Interval::from(1) / (own - node)), ORDER)
+            });
+            Polynomial::fit(product, Bound::ZERO)
+        };
+        Self::new(std::array::from_fn(kernel), reach)
+    }
+
+    /// How far the Lagrange stencil can be from a real function whose nth derivative in u is at most
+    /// `derivative(n)` over all the taps.
+    ///
+    /// With N = 2·HALF nodes, the full interpolant p errs by at most derivative(N)·Π|u − node|/N!.
+    /// By Rolle's theorem p^(ORDER) interpolates f^(ORDER) at N − ORDER points, which bounds it and so
+    /// the coefficients that were cut. The last term pays for rounding the matrix.
+    pub fn lagrange_error(&self, derivative: impl Fn(usize) -> Bound) -> Bound {
+        let over_factorial = |x: Bound, n: usize| (1..=n).fold(x, |x, i| x / i as f64);
+        let (nodes, reach) = (2 * HALF, Bound::new(self.reach));
+        let highest = derivative(nodes);
+        let product = (0..HALF).fold(highest, |x, i| x * Bound::new((2 * i + 1) as f64).pow(2));
+        let span = reach + (nodes - 1) as f64;
+        let cut = derivative(ORDER) + over_factorial(highest * span.pow(nodes - ORDER), nodes - ORDER);
+        over_factorial(product, nodes)
+            + over_factorial(cut * reach.pow(ORDER), ORDER)
+            + self.misfit() * reach.pow(ORDER) * derivative(0)
+    }
+
+    /// The cell's polynomial, from the pairs of samples (left, right) at distances 1, 3, 5, ….
+    #[inline(always)]
+    pub fn fit<S: Simd>(&self, simd: S, pair: impl Fn(usize) -> (f64x8<S>, f64x8<S>)) -> [f64x8<S>; ORDER] {
+        let mut coefficients = [f64x8::splat(simd, 0.0); ORDER];
+        for (i, kernel) in self.kernels.iter().enumerate() {
+            let (left, right) = pair(i);
+            let by_parity = [right + left, right - left];
+            for (j, c) in coefficients.iter_mut().enumerate() {
+                *c = by_parity[j % 2].mul_add_precise(kernel.coefficients[j], *c);
+            }
+        }
+        coefficients
+    }
+
+    /// The Lebesgue constant: how much the interpolant can amplify errors in the samples.
+    pub fn lebesgue(&self) -> Bound {
+        self.lebesgue
+    }
+
+    /// The round-off of [`Self::fit`] followed by Horner's rule, for samples of size 1.
+    pub fn round_off(&self) -> Bound {
+        self.round_off
+    }
+
+    /// The distance of the stored kernels from the true ones, summed over all taps.
+    pub(crate) fn misfit(&self) -> Bound {
+        self.kernels.iter().map(|kernel| kernel.misfit * 2.0).sum()
+    }
+
+    /// A bound on Σ|kernel(u)| over some of the pairs. The sum is even, and a maximum of smooth
+    /// functions, so its values on a grid and its second derivative bound it.
+    pub(crate) fn lebesgue_of(&self, pairs: std::ops::Range<usize>) -> Bound {
+        const STEPS: u32 = 8;
+        let kernels = &self.kernels[pairs];
+        let on_grid = (0..=STEPS).map(|step| {
+            let u = Interval::from(self.reach) * step / STEPS;
+            let both =
+                |k: &Polynomial<ORDER>| k.exactly_at(&u).magnitude() + k.exactly_at(&-u.clone()).magnitude();
+            kernels.iter().map(both).sum()
+        });
+        let reach = Bound::new(self.reach);
+        let curvature = |j: usize| reach.pow(j) * (j * j.saturating_sub(1)) as f64;
+        let bend: Bound = kernels.iter().map(|kernel| kernel.weighted(curvature) * 2.0).sum();
+        on_grid.fold(Bound::ZERO, Bound::max) + bend * reach.pow(2) / f64::from(8 * STEPS * STEPS)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::horner;
+
+    #[test]
+    fn lagrange_follows_a_wave_within_its_error() {
+        let stencil = Stencil::<12>::lagrange(1.0625);
+        for rate in [0.25, 0.39] {
+            let wave = |u: f64| (Interval::from(u) * rate + 0.3).cos();
+            let sample = |u: f64| f64x8::splat(PORTABLE, wave(u).approximate());
+            let polynomial =
+                stencil.fit(PORTABLE, |i| (sample(-2.0 * i as f64 - 1.0), sample(2.0 * i as f64 + 1.0)));
+            let claimed = stencil.lagrange_error(|n| Bound::new(rate).pow(n))
+                + stencil.round_off()
+                + stencil.lebesgue() * Bound::ROUNDING;
+            let worst = (-17..=17)
+                .map(|i| f64::from(i) / 16.0)
+                .map(|u| wave(u).distance(horner(&polynomial, f64x8::splat(PORTABLE, u))[0]))
+                .fold(Bound::ZERO, Bound::max);
+            assert!(worst <= claimed && claimed <= worst * 20.0 + 1e-13, "{worst:?} {claimed:?}");
+        }
+    }
+}

@@ -1,0 +1,69 @@
+//! The four numbers that a row proves, and their safe rounding to decimals.
+
+use rug::ops::Pow;
+use rug::{Integer, Rational};
+use serde::{Deserialize, Serialize};
+
+/// For R on a row: `lower` ≤ inf R ≤ `min_at_most` and `max_at_least` ≤ sup R ≤ `upper`.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Bracket {
+    /// R is at least this everywhere.
+    pub lower: f64,
+    /// R is at most this somewhere.
+    pub min_at_most: f64,
+    /// R is at least this somewhere.
+    pub max_at_least: f64,
+    /// R is at most this everywhere.
+    pub upper: f64,
+}
+
+impl Bracket {
+    /// Each number rounded to `digits` decimals, in the direction that weakens its claim. The claims
+    /// then hold both for the doubles and for the decimals that they print as, with `digits` places.
+    pub fn rounded(&self, digits: usize) -> Self {
+        let down = |x: f64| 0.0 - up(-x, digits);
+        Self {
+            lower: down(self.lower),
+            min_at_most: up(self.min_at_most, digits),
+            max_at_least: down(self.max_at_least),
+            upper: up(self.upper, digits),
+        }
+    }
+
+    /// How far either bound can be from the true extreme.
+    pub fn overshoot(&self) -> f64 {
+        (self.upper - self.max_at_least).max(self.min_at_most - self.lower)
+    }
+
+    /// Whether the four claims can hold together.
+    pub(crate) fn is_consistent(&self) -> bool {
+        let within = |x: f64| self.lower <= x && x <= self.upper;
+        (self.upper - self.lower).is_finite() && within(self.min_at_most) && within(self.max_at_least)
+    }
+}
+
+/// The double nearest to the least decimal above `x`. Rounding is monotone, so it is at least `x`.
+fn up(x: f64, digits: usize) -> f64 {
+    let Some(exact) = Rational::from_f64(x) else { return x };
+    let scaled = (exact * Integer::from(10).pow(digits as u32)).ceil();
+    format!("{scaled}e-{digits}").parse().expect("it is a decimal number")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn rounding_weakens_every_claim() {
+        let bracket = Bracket { lower: -0.671, min_at_most: -0.639, max_at_least: 0.729, upper: 0.751 };
+        let expected = Bracket { lower: -0.68, min_at_most: -0.63, max_at_least: 0.72, upper: 0.76 };
+        assert_eq!(bracket.rounded(2), expected);
+    }
+
+    #[test]
+    fn a_double_just_above_a_decimal_rounds_past_it() {
+        // The double 0.1 exceeds one tenth, and 0.3 falls short of three.
+        assert_eq!((up(0.1, 1), up(0.3, 1), up(0.5, 1)), (0.2, 0.3, 0.5));
+    }
+}

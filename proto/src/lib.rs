@@ -1,1 +1,36 @@
-//! x
+//! The protocol between psibound's coordinator, its workers and its administrators.
+//!
+//! The contract is the `.proto` files and the [`Access`] file. The hidden items are plumbing that
+//! the coordinator and the worker share; they gain fields whenever the protocol does.
+
+mod access;
+#[doc(hidden)]
+pub mod channel;
+
+pub use access::{Access, AccessError};
+use sha2::{Digest, Sha256};
+
+#[doc(hidden)]
+#[allow(missing_docs)]
+pub mod v1 {
+    tonic::include_proto!("psibound.v1");
+}
+
+/// Raised when a worker and a coordinator of different releases could misunderstand each other.
+pub const PROTOCOL_VERSION: u32 = 1;
+
+/// The longest outcome that a worker may report, in bytes of JSON.
+#[doc(hidden)]
+pub const MAX_OUTCOME_BYTES: usize = 16 << 20;
+
+impl v1::Outcome {
+    /// Wraps an outcome's JSON with its checksum.
+    pub fn seal(json: Vec<u8>) -> Self {
+        Self { checksum: Sha256::digest(&json).to_vec(), json }
+    }
+
+    /// The JSON, unless it has changed since it was sealed.
+    pub fn unseal(&self) -> Option<&[u8]> {
+        (Sha256::digest(&self.json)[..] == self.checksum[..]).then_some(&self.json)
+    }
+}

@@ -1,1 +1,47 @@
-//! x
+//! The worker daemon: joins a coordinator, and then leases, computes and reports one task at a time.
+//!
+//! A worker keeps nothing on disk and may be killed at any moment: its lease runs out and another
+//! worker redoes that one task. Asked to stop, it hands the task back at once.
+
+mod compute;
+mod daemon;
+mod link;
+mod machine;
+
+use std::num::NonZeroUsize;
+use std::time::Duration;
+
+pub use daemon::work;
+pub use machine::machine_memory;
+pub use psibound_proto::{Access, AccessError};
+
+/// What a worker may use, and when it stops. By default: the whole machine, for ever.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// Threads that share each task. Default: the cores that this process may use.
+    pub threads: Option<NonZeroUsize>,
+    /// Take no task that needs more bytes than this. Default: [`machine_memory`].
+    pub memory: Option<u64>,
+    /// Stop after this long, and hand back the task in hand.
+    pub time_limit: Option<Duration>,
+    /// Stop after this long without a task.
+    pub idle_timeout: Option<Duration>,
+    /// Take tasks of this job only.
+    pub only_job: Option<u64>,
+}
+
+/// Why a worker gave up.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The coordinator does not accept this worker's token, versions or calls.
+    #[error("the coordinator refuses this worker: {0}")]
+    Refused(String),
+    /// The idle timeout passed without an answer from the coordinator at this address.
+    #[error("no answer from the coordinator at {0} within the idle timeout")]
+    Unreachable(String),
+    /// The threads could not be started.
+    #[error("cannot start the worker's threads: {0}")]
+    Threads(String),
+}

@@ -1,0 +1,64 @@
+//! The service that administrators call. `admin.proto` says what each call promises.
+
+use std::time::Duration;
+
+use psibound_proto::v1::admin_server::Admin;
+use psibound_proto::v1::*;
+use tonic::{Request, Response, Status};
+
+use super::Service;
+use crate::spec;
+
+#[tonic::async_trait]
+impl Admin for Service {
+    async fn submit(&self, request: Request<SubmitRequest>) -> Result<Response<SubmitResponse>, Status> {
+        let job = spec::decode(&request.into_inner().job.unwrap_or_default())?;
+        Ok(Response::new(SubmitResponse { job_id: self.plan_and_queue(job).await? }))
+    }
+
+    async fn get_job(&self, request: Request<GetJobRequest>) -> Result<Response<GetJobResponse>, Status> {
+        let GetJobRequest { job_id, wait_ms } = request.into_inner();
+        let look = || self.store.job_status(job_id, self.clock());
+        let ended = |status: &JobStatus| !matches!(status.state(), JobState::Queued | JobState::Running);
+        let status = self.wait_for(&self.job_ended, Duration::from_millis(wait_ms), look, ended).await?;
+        Ok(Response::new(GetJobResponse { status: Some(status) }))
+    }
+
+    async fn list_jobs(
+        &self,
+        request: Request<ListJobsRequest>,
+    ) -> Result<Response<ListJobsResponse>, Status> {
+        let ListJobsRequest { from_id, unfinished_only } = request.into_inner();
+        let jobs = self.store.job_statuses(from_id, unfinished_only, self.clock()).await?;
+        Ok(Response::new(ListJobsResponse { jobs }))
+    }
+
+    async fn list_workers(
+        &self,
+        request: Request<ListWorkersRequest>,
+    ) -> Result<Response<ListWorkersResponse>, Status> {
+        let workers = self.store.worker_statuses(request.into_inner().from_id, self.clock()).await?;
+        Ok(Response::new(ListWorkersResponse { workers }))
+    }
+
+    async fn cancel(&self, request: Request<CancelRequest>) -> Result<Response<CancelResponse>, Status> {
+        let job = request.into_inner().job_id;
+        if self.store.cancel(job, self.clock()).await? {
+            tracing::info!("job {job} is cancelled");
+            self.job_ended.notify_waiters();
+        }
+        Ok(Response::new(CancelResponse { status: Some(self.store.job_status(job, self.clock()).await?) }))
+    }
+
+    async fn get_plan(&self, request: Request<GetPlanRequest>) -> Result<Response<GetPlanResponse>, Status> {
+        Ok(Response::new(GetPlanResponse { plan: self.store.plan(request.into_inner().job_id).await? }))
+    }
+
+    async fn list_outcomes(
+        &self,
+        request: Request<ListOutcomesRequest>,
+    ) -> Result<Response<ListOutcomesResponse>, Status> {
+        let ListOutcomesRequest { job_id, from_position } = request.into_inner();
+        Ok(Response::new(ListOutcomesResponse { tasks: self.store.outcomes(job_id, from_position).await? }))
+    }
+}

@@ -1,0 +1,179 @@
+//! What an administrator is told about jobs and workers. Serialised, these are the command line's JSON.
+
+use std::fmt;
+
+use psibound_bounds::Job;
+use psibound_proto::v1;
+use serde::Serialize;
+
+use crate::error::failed_call;
+use crate::{Error, spec};
+
+/// Where a job is in its life.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum JobState {
+    /// No task has been handed out yet.
+    Queued,
+    /// Begun, and not ended.
+    Running,
+    /// Its table is complete.
+    Done,
+    /// A task kept failing, or the outcomes make no table.
+    Failed,
+    /// Stopped on request.
+    Cancelled,
+}
+
+impl JobState {
+    /// Whether nothing more will be computed.
+    pub fn has_ended(self) -> bool {
+        !matches!(self, Self::Queued | Self::Running)
+    }
+}
+
+impl fmt::Display for JobState {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.serialize(f)
+    }
+}
+
+/// How far a job is.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct JobStatus {
+    /// Counts up from 1 in each database.
+    pub id: u64,
+    /// Where it is in its life.
+    pub state: JobState,
+    /// What was asked for.
+    pub job: Job,
+    /// Its tasks, counted.
+    pub tasks: TaskCounts,
+    /// The share of the predicted cost that is behind it, from 0 to 1.
+    pub progress: f64,
+    /// The time left at the present pace. `None` while nobody works on it.
+    pub eta_seconds: Option<f64>,
+    /// Why tasks are not being handed out.
+    pub waiting: Option<String>,
+    /// Why it failed.
+    pub error: Option<String>,
+}
+
+/// A job's tasks, counted.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
+pub struct TaskCounts {
+    /// In the plan.
+    pub total: u32,
+    /// With an outcome stored.
+    pub done: u32,
+    /// Leased to a worker.
+    pub running: u32,
+}
+
+/// What a worker is doing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum WorkerState {
+    /// It holds a task.
+    Working,
+    /// It waits for one.
+    Idle,
+    /// It has been silent for longer than a lease.
+    Lost,
+}
+
+impl fmt::Display for WorkerState {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.serialize(f)
+    }
+}
+
+/// A worker that has joined and not left.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct WorkerStatus {
+    /// Counts up from 1 in each database.
+    pub id: u64,
+    /// `HOST:PID`.
+    pub name: String,
+    /// What it is doing.
+    pub state: WorkerState,
+    /// How many threads share its task.
+    pub threads: u32,
+    /// The most that its task may need, in bytes.
+    pub memory: u64,
+    /// How many of its outcomes were accepted.
+    pub tasks_done: u64,
+    /// The time since it was last heard from.
+    pub silent_seconds: f64,
+    /// The task that it holds.
+    pub task: Option<HeldTask>,
+}
+
+/// A task in a worker's hands.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
+pub struct HeldTask {
+    /// Its job's id.
+    pub job: u64,
+    /// Its place in the plan, from 0.
+    pub position: u32,
+    /// The share that is done, from 0 to 1.
+    pub progress: f64,
+}
+
+impl JobStatus {
+    pub(crate) fn decode(status: v1::JobStatus) -> Result<Self, Error> {
+        let state = match status.state() {
+            v1::JobState::Queued => JobState::Queued,
+            v1::JobState::Running => JobState::Running,
+            v1::JobState::Done => JobState::Done,
+            v1::JobState::Failed => JobState::Failed,
+            v1::JobState::Cancelled => JobState::Cancelled,
+            v1::JobState::Unspecified => return Err(Error::Damaged("a job is in an unknown state".into())),
+        };
+        Ok(Self {
+            id: status.id,
+            state,
+            job: spec::decode(&status.job.unwrap_or_default()).map_err(failed_call)?,
+            tasks: TaskCounts {
+                total: status.tasks_total,
+                done: status.tasks_done,
+                running: status.tasks_running,
+            },
+            progress: status.progress,
+            eta_seconds: status.eta_seconds,
+            waiting: status.waiting,
+            error: status.error,
+        })
+    }
+}
+
+impl WorkerStatus {
+    pub(crate) fn decode(status: v1::WorkerStatus) -> Self {
+        let state = match status.task {
+            _ if status.lost => WorkerState::Lost,
+            Some(_) => WorkerState::Working,
+            None => WorkerState::Idle,
+        };
+        let task = |task: v1::HeldTask| HeldTask {
+            job: task.job_id,
+            position: task.position,
+            progress: task.progress,
+        };
+        Self {
+            id: status.id,
+            name: status.name,
+            state,
+            threads: status.threads,
+            memory: status.memory,
+            tasks_done: status.tasks_done,
+            silent_seconds: status.silent_ms as f64 / 1e3,
+            task: status.task.map(task),
+        }
+    }
+}

@@ -1,0 +1,154 @@
+//! The worker's loop: lease a task, renew the lease while computing, report, and again.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use psibound_bounds::{NUMERICS_VERSION, Progress};
+use psibound_proto::v1::report_request::Result as Report;
+use psibound_proto::v1::{Assignment, Attempt, JoinRequest, ReportRequest};
+use psibound_proto::{Access, PROTOCOL_VERSION};
+use rayon::{ThreadPool, ThreadPoolBuilder};
+use tokio::time::{sleep, timeout};
+use tracing::{info, warn};
+
+use crate::link::Link;
+use crate::{Error, Options, compute, machine};
+
+/// How long a stopping worker waits for the answer to each of its last calls.
+const FAREWELL: Duration = Duration::from_secs(3);
+
+/// Works for the coordinator that `access` names, until `stop` is ready or a limit is reached.
+///
+/// An outage of the coordinator is waited out, however long: the task goes on, and its outcome is
+/// kept until it can be delivered.
+pub async fn work(access: &Access, options: &Options, stop: impl Future<Output = ()>) -> Result<(), Error> {
+    let mut worker = Worker::new(access, options)?;
+    let result = tokio::select! {
+        result = worker.serve(options.idle_timeout) => result,
+        () = after(options.time_limit) => {
+            info!("stopping: the time limit is reached");
+            Ok(())
+        }
+        () = stop => {
+            info!("stopping, as asked");
+            Ok(())
+        }
+    };
+    worker.leave().await;
+    result
+}
+
+struct Worker {
+    link: Link,
+    pool: ThreadPool,
+    /// Kept here until it is answered, so that a worker stopped meanwhile can still send it.
+    undelivered: Option<ReportRequest>,
+}
+
+impl Worker {
+    fn new(access: &Access, options: &Options) -> Result<Self, Error> {
+        let pool = ThreadPoolBuilder::new()
+            .num_threads(options.threads.unwrap_or_else(machine::cores).get())
+            .thread_name(|index| format!("compute-{index}"))
+            .build()
+            .map_err(|error| Error::Threads(error.to_string()))?;
+        let introduction = JoinRequest {
+            key: fastrand::u64(..),
+            protocol_version: PROTOCOL_VERSION,
+            numerics_version: NUMERICS_VERSION,
+            name: machine::process_name(),
+            threads: pool.current_num_threads() as u32,
+            memory: options.memory.unwrap_or_else(machine::machine_memory),
+            only_job: options.only_job,
+        };
+        Ok(Self { link: Link::new(access, introduction), pool, undelivered: None })
+    }
+
+    async fn serve(&mut self, idle_timeout: Option<Duration>) -> Result<(), Error> {
+        loop {
+            let assignment = tokio::select! {
+                assignment = self.link.lease() => assignment?,
+                () = after(idle_timeout) => {
+                    info!("stopping: no task within the idle timeout");
+                    return self.link.check_answering();
+                }
+            };
+            self.undelivered = self.compute(assignment).await?;
+            self.deliver().await?;
+        }
+    }
+
+    /// `None` if the lease was lost on the way.
+    async fn compute(&self, assignment: Assignment) -> Result<Option<ReportRequest>, Error> {
+        let Assignment { attempt, task, renew_after_ms } = assignment;
+        let progress = CancelOnDrop(Arc::default());
+        let started = Instant::now();
+        let mut computing = std::pin::pin!(compute::start(&self.pool, task, progress.0.clone()));
+        tokio::select! {
+            result = &mut computing => {
+                let elapsed_ms = started.elapsed().as_millis() as u64;
+                Ok(Some(ReportRequest { attempt, elapsed_ms, result: Some(result) }))
+            }
+            lost = self.hold(attempt, renew_after_ms, &progress.0) => {
+                lost?;
+                info!("dropping the task: its job has ended or its lease ran out");
+                drop(progress);
+                // Its memory must be free before the next task takes as much.
+                computing.await;
+                Ok(None)
+            }
+        }
+    }
+
+    /// Renews the lease until the coordinator says that it is gone.
+    async fn hold(
+        &self,
+        attempt: Option<Attempt>,
+        mut pause_ms: u64,
+        progress: &Progress,
+    ) -> Result<(), Error> {
+        loop {
+            sleep(Duration::from_millis(pause_ms)).await;
+            let renewal = self.link.renew(attempt, progress.fraction()).await?;
+            if !renewal.held {
+                return Ok(());
+            }
+            pause_ms = renewal.renew_after_ms;
+        }
+    }
+
+    async fn deliver(&mut self) -> Result<(), Error> {
+        let Some(report) = &self.undelivered else { return Ok(()) };
+        match (self.link.report(report).await?, &report.result) {
+            (true, _) => info!("done in {:.1} s", report.elapsed_ms as f64 / 1e3),
+            (false, Some(Report::Failure(reason))) => warn!("the task failed: {reason}"),
+            (false, _) => warn!("the coordinator did not accept the outcome"),
+        }
+        self.undelivered = None;
+        Ok(())
+    }
+
+    async fn leave(mut self) {
+        if timeout(FAREWELL, self.deliver()).await.is_err() {
+            warn!("a finished task could not be reported, and will be computed again");
+        }
+        let _ = timeout(FAREWELL, self.link.leave()).await;
+    }
+}
+
+/// Stops a computation that nobody waits for any more.
+struct CancelOnDrop(Arc<Progress>);
+
+impl Drop for CancelOnDrop {
+    fn drop(&mut self) {
+        self.0.cancel();
+    }
+}
+
+/// Ready after `limit`; never, if there is none.
+async fn after(limit: Option<Duration>) {
+    match limit {
+        Some(limit) => sleep(limit).await,
+        None => std::future::pending().await,
+    }
+}

@@ -1,2 +1,92 @@
-//! x
-fn main() {}
+//! The command line: arguments in, results on standard output, progress and logs on standard error.
+
+mod admin;
+mod args;
+mod daemons;
+mod exit;
+mod output;
+mod plan;
+mod progress;
+mod run;
+mod table;
+mod units;
+mod watch;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand, ValueEnum};
+use psibound_numerics::simd;
+use tracing::Level;
+
+/// Certified bounds for (x − ψ(x))/√x, on one machine or a cluster.
+#[derive(Parser)]
+#[command(version)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// The widest instruction set to compute with
+    #[arg(long, env = "PSIBOUND_SIMD", global = true, default_value = "best", display_order = 100)]
+    simd: Simd,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Compute a table on this machine. Run again after an interruption, it resumes
+    Run(run::Run),
+    /// Show a job's rows, zeros, tasks, memory and core-hours, before any is spent
+    Plan(plan::Preview),
+    /// Serve jobs to workers
+    Coordinator(daemons::Coordinate),
+    /// Join a coordinator and compute its tasks
+    Worker(daemons::Work),
+    /// Queue a job, and print its id
+    Submit(admin::Submit),
+    /// Show how far a job is, or every unfinished job
+    Status(admin::Status),
+    /// List the jobs
+    Jobs(admin::Remote),
+    /// List the workers
+    Workers(admin::Remote),
+    /// Stop a job, keeping its finished rows
+    Cancel(admin::Cancel),
+    /// Print a job's bounds
+    Table(table::Show),
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Simd {
+    Best,
+    Avx2,
+    Portable,
+}
+
+// These threads only talk; computing has its own.
+#[tokio::main(worker_threads = 2)]
+async fn main() -> ExitCode {
+    let Cli { command, simd } = Cli::parse();
+    simd::limit(match simd {
+        Simd::Best => simd::Limit::Best,
+        Simd::Avx2 => simd::Limit::Avx2,
+        Simd::Portable => simd::Limit::Portable,
+    });
+    let is_daemon = matches!(command, Command::Coordinator(_) | Command::Worker(_));
+    tracing_subscriber::fmt()
+        .with_max_level(if is_daemon { Level::INFO } else { Level::WARN })
+        .with_target(false)
+        .with_writer(std::io::stderr)
+        .log_internal_errors(false)
+        .init();
+
+    exit::code(match command {
+        Command::Run(command) => command.execute().await,
+        Command::Plan(command) => command.execute(),
+        Command::Coordinator(command) => command.execute().await,
+        Command::Worker(command) => command.execute().await,
+        Command::Submit(command) => command.execute().await,
+        Command::Status(command) => command.execute().await,
+        Command::Jobs(command) => command.jobs().await,
+        Command::Workers(command) => command.workers().await,
+        Command::Cancel(command) => command.execute().await,
+        Command::Table(command) => command.execute().await,
+    })
+}

@@ -1,0 +1,162 @@
+//! The commands that administer a coordinator: `submit`, `status`, `jobs`, `workers` and `cancel`.
+
+use std::time::Duration;
+
+use anyhow::{Result, bail};
+use clap::Args;
+use clap::builder::BoolishValueParser;
+use psibound_coordinator::{Client, JobState, JobStatus, WorkerStatus};
+use serde_json::json;
+
+use crate::args::{AccessArg, JobArgs};
+use crate::output::{Output, columns, note};
+use crate::{units, watch};
+
+/// The options of every command here: whom to ask, and how to print the answer.
+#[derive(Args)]
+pub struct Remote {
+    #[command(flatten)]
+    access: AccessArg,
+    #[command(flatten)]
+    output: Output,
+}
+
+impl Remote {
+    fn client(&self) -> Result<Client> {
+        Ok(Client::new(&self.access.read()?))
+    }
+
+    pub async fn jobs(self) -> Result<()> {
+        self.print_jobs(&self.client()?.jobs().await?)
+    }
+
+    pub async fn workers(self) -> Result<()> {
+        let workers = self.client()?.workers().await?;
+        let headings = ["id", "name", "state", "threads", "memory", "done", "silent", ""];
+        self.output.print(&json!({ "workers": workers }), columns(headings, workers.iter().map(worker_cells)))
+    }
+
+    fn print_jobs(&self, jobs: &[JobStatus]) -> Result<()> {
+        let headings = ["id", "state", "from", "to", "tolerance", "tasks", "progress", "ETA", ""];
+        self.output.print(&json!({ "jobs": jobs }), columns(headings, jobs.iter().map(job_cells)))
+    }
+
+    fn print_job(&self, status: &JobStatus) -> Result<()> {
+        self.output.print(status, watch::summary(status))
+    }
+}
+
+#[derive(Args)]
+pub struct Submit {
+    #[command(flatten)]
+    remote: Remote,
+    /// Then follow the job to its end, and fail unless it is done
+    #[arg(long, env = "PSIBOUND_WAIT", value_parser = BoolishValueParser::new())]
+    wait: bool,
+    #[command(flatten)]
+    job: JobArgs,
+}
+
+impl Submit {
+    pub async fn execute(self) -> Result<()> {
+        let (job, _) = self.job.plan()?;
+        let client = self.remote.client()?;
+        let id = client.submit(&job).await?;
+        self.remote.output.print(&json!({ "id": id }), id)?;
+        if self.wait {
+            let status = watch::job(&client, id).await?;
+            ensure_done(&status)?;
+            note(watch::summary(&status));
+        }
+        Ok(())
+    }
+}
+
+#[derive(Args)]
+pub struct Status {
+    /// The job [default: every unfinished job]
+    id: Option<u64>,
+    #[command(flatten)]
+    remote: Remote,
+    /// Follow to the end, and fail unless all is done
+    #[arg(long, env = "PSIBOUND_WATCH", value_parser = BoolishValueParser::new())]
+    watch: bool,
+}
+
+impl Status {
+    pub async fn execute(self) -> Result<()> {
+        let client = self.remote.client()?;
+        let mut jobs = match self.id {
+            Some(id) => vec![client.status(id, Duration::ZERO).await?],
+            None => client.unfinished_jobs().await?,
+        };
+        if self.watch {
+            for status in &mut jobs {
+                *status = watch::job(&client, status.id).await?;
+            }
+        }
+        match self.id {
+            Some(_) => self.remote.print_job(&jobs[0])?,
+            None if jobs.is_empty() => {
+                self.remote.output.print(&json!({ "jobs": [] }), "no job is unfinished")?
+            }
+            None => self.remote.print_jobs(&jobs)?,
+        }
+        if self.watch { jobs.iter().try_for_each(ensure_done) } else { Ok(()) }
+    }
+}
+
+#[derive(Args)]
+pub struct Cancel {
+    /// The job
+    id: u64,
+    #[command(flatten)]
+    remote: Remote,
+}
+
+impl Cancel {
+    pub async fn execute(self) -> Result<()> {
+        let status = self.remote.client()?.cancel(self.id).await?;
+        if status.state != JobState::Cancelled {
+            note(format_args!("job {} had already ended", self.id));
+        }
+        self.remote.print_job(&status)
+    }
+}
+
+fn ensure_done(status: &JobStatus) -> Result<()> {
+    if status.state != JobState::Done {
+        bail!(watch::summary(status));
+    }
+    Ok(())
+}
+
+fn job_cells(status: &JobStatus) -> [String; 9] {
+    [
+        status.id.to_string(),
+        status.state.to_string(),
+        status.job.from.to_string(),
+        status.job.to.to_string(),
+        status.job.tolerance.to_string(),
+        format!("{}/{}", status.tasks.done, status.tasks.total),
+        units::percent(status.progress),
+        watch::eta(status).unwrap_or("-".into()),
+        watch::remark(status).unwrap_or_default(),
+    ]
+}
+
+fn worker_cells(worker: &WorkerStatus) -> [String; 8] {
+    let task = worker
+        .task
+        .map(|task| format!("task {} of job {}, {}", task.position, task.job, units::percent(task.progress)));
+    [
+        worker.id.to_string(),
+        worker.name.clone(),
+        worker.state.to_string(),
+        worker.threads.to_string(),
+        units::bytes(worker.memory),
+        worker.tasks_done.to_string(),
+        units::duration(worker.silent_seconds),
+        task.unwrap_or_default(),
+    ]
+}

@@ -1,0 +1,83 @@
+//! `plan`: what a job would take, before any of it is spent.
+
+use anyhow::Result;
+use clap::Args;
+use psibound_bounds::{Method, Plan, Row, Task};
+use serde::Serialize;
+use serde_json::json;
+
+use crate::args::JobArgs;
+use crate::output::{Output, columns, name};
+use crate::units;
+
+#[derive(Args)]
+pub struct Preview {
+    #[command(flatten)]
+    output: Output,
+    #[command(flatten)]
+    job: JobArgs,
+}
+
+impl Preview {
+    pub fn execute(self) -> Result<()> {
+        let (job, plan) = self.job.plan()?;
+        let totals = Totals::of(&plan);
+        let rows: Vec<_> = plan.rows().iter().map(row_json).collect();
+        let table = columns(["from", "to", "method", "height", ""], plan.rows().iter().map(row_cells));
+        let json = json!({ "format": 1, "job": job, "rows": rows, "totals": totals });
+        self.output.print(&json, format_args!("{table}\n\n{totals}"))
+    }
+}
+
+/// A plan's predicted needs.
+#[derive(Serialize)]
+pub struct Totals {
+    rows: usize,
+    tasks: usize,
+    zeros: u64,
+    /// Of the largest task, in bytes.
+    pub memory: u64,
+    core_hours: f64,
+}
+
+impl Totals {
+    pub fn of(plan: &Plan) -> Self {
+        let tasks = plan.tasks();
+        Self {
+            rows: plan.rows().len(),
+            tasks: tasks.len(),
+            zeros: tasks.iter().map(Task::zeros).sum(),
+            memory: tasks.iter().map(Task::memory).max().unwrap_or(0),
+            core_hours: tasks.iter().map(Task::cost).sum::<f64>() / 3600.0,
+        }
+    }
+}
+
+impl std::fmt::Display for Totals {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        writeln!(f, "rows        {}", self.rows)?;
+        writeln!(f, "tasks       {}", self.tasks)?;
+        writeln!(f, "zeros       {}", self.zeros)?;
+        writeln!(f, "memory      {} for the largest task", units::bytes(self.memory))?;
+        write!(
+            f,
+            "core-hours  {:.3} ({} on one core)",
+            self.core_hours,
+            units::duration(3600.0 * self.core_hours)
+        )
+    }
+}
+
+fn method(row: &Row) -> Method {
+    if row.height.is_some() { Method::Analytic } else { Method::Sieve }
+}
+
+fn row_json(row: &Row) -> serde_json::Value {
+    json!({ "from": row.from, "to": row.to, "method": method(row), "height": row.height, "limited": row.limited })
+}
+
+fn row_cells(row: &Row) -> [String; 5] {
+    let height = row.height.map_or("-".into(), |height| height.to_string());
+    let remark = if row.limited { "--height keeps it from the tolerance" } else { "" };
+    [row.from.to_string(), row.to.to_string(), name(method(row)), height, remark.into()]
+}

@@ -1,0 +1,87 @@
+//! `run`: a coordinator and one worker in this process, talking over loopback as a cluster's do.
+
+use std::time::Duration;
+
+use anyhow::{Result, anyhow};
+use clap::Args;
+use psibound_coordinator::{Access, Client, Coordinator, JobState, Options, Results};
+use tokio_util::sync::CancellationToken;
+
+use crate::args::{DatabaseArg, JobArgs, ThreadsArg};
+use crate::exit::{bad_input, stop_signal};
+use crate::output::{Output, note};
+use crate::plan::Totals;
+use crate::{table, units, watch};
+
+#[derive(Args)]
+pub struct Run {
+    #[command(flatten)]
+    database: DatabaseArg,
+    #[command(flatten)]
+    threads: ThreadsArg,
+    #[command(flatten)]
+    output: Output,
+    #[command(flatten)]
+    job: JobArgs,
+}
+
+impl Run {
+    pub async fn execute(self) -> Result<()> {
+        let (job, plan) = self.job.plan()?;
+        let (needed, available) = (Totals::of(&plan).memory, psibound_worker::machine_memory());
+        if needed > available {
+            let (needed, available) = (units::bytes(needed), units::bytes(available));
+            return Err(bad_input(format!(
+                "a task needs {needed}, and this machine has {available}: lower --memory"
+            )));
+        }
+        let database = self.database.parse()?;
+        let interrupted = stop_signal()?;
+
+        let mut options = Options::default();
+        // The worker cannot die alone, so renewals serve only to show progress.
+        options.lease = Duration::from_secs(3600);
+        options.renewal = Some(watch::REFRESH);
+        let coordinator = Coordinator::open(&database, &options).await?;
+        let id = coordinator.resume_or_submit(&job).await?;
+        note(format_args!("job {id} in {database}"));
+
+        let mut worker = psibound_worker::Options::default();
+        worker.threads = self.threads.get();
+        worker.only_job = Some(id);
+        let (client, access) = (Client::new(coordinator.admin_access()), coordinator.worker_access().clone());
+        let finished = CancellationToken::new();
+        let (served, results) = tokio::join!(coordinator.serve(finished.cancelled()), async {
+            let _finish = finished.drop_guard_ref();
+            compute(id, &client, &access, &worker, interrupted).await
+        });
+        served?;
+        table::print(&results?, self.output)
+    }
+}
+
+/// Works on a job until it ends. If `interrupted` comes first, the worker hands back its task.
+async fn compute(
+    id: u64,
+    client: &Client,
+    access: &Access,
+    worker: &psibound_worker::Options,
+    interrupted: impl Future<Output = ()>,
+) -> Result<Results> {
+    let status = client.status(id, Duration::ZERO).await?;
+    match (status.state, status.tasks.done) {
+        (JobState::Done, _) => note("it is already done"),
+        (_, 0) => {}
+        (_, done) => note(format_args!("resuming, with {done} of {} tasks done", status.tasks.total)),
+    }
+    let mut ended = Err(anyhow!("interrupted: run the same command again to resume"));
+    let stop = async {
+        tokio::select! {
+            status = watch::job(client, id) => ended = status,
+            () = interrupted => {}
+        }
+    };
+    psibound_worker::work(access, worker, stop).await?;
+    ended?;
+    Ok(client.results(id).await?)
+}

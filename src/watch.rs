@@ -1,0 +1,55 @@
+//! Follows jobs to their end with a line of progress, through any outage of the coordinator.
+
+use std::time::Duration;
+
+use anyhow::Result;
+use psibound_coordinator::{Client, Error, JobStatus};
+
+use crate::progress::ProgressLine;
+use crate::units;
+
+/// How often the line is brought up to date.
+pub const REFRESH: Duration = Duration::from_millis(500);
+
+/// Waits for a job to end, and returns its last status.
+pub async fn job(client: &Client, id: u64) -> Result<JobStatus> {
+    let mut line = ProgressLine::new();
+    loop {
+        match client.status(id, REFRESH).await {
+            Ok(status) if status.state.has_ended() => return Ok(status),
+            Ok(status) => line.show(&summary(&status)),
+            Err(outage @ Error::Unavailable(_)) => {
+                line.show(&format!("{outage}; retrying"));
+                tokio::time::sleep(REFRESH).await;
+            }
+            Err(error) => return Err(error.into()),
+        }
+    }
+}
+
+/// A job's status in one line.
+pub fn summary(status: &JobStatus) -> String {
+    let JobStatus { id, state, tasks, .. } = status;
+    let progress = units::percent(status.progress);
+    let mut line = format!("job {id} {state}: {progress}, {} of {} tasks done", tasks.done, tasks.total);
+    if tasks.running > 0 {
+        line += &format!(", {} running", tasks.running);
+    }
+    if let Some(eta) = eta(status) {
+        line += &format!(", ETA {eta}");
+    }
+    if let Some(remark) = remark(status) {
+        line += &format!("; {remark}");
+    }
+    line
+}
+
+/// The time left, if the job goes on and anyone works on it.
+pub fn eta(status: &JobStatus) -> Option<String> {
+    status.eta_seconds.filter(|_| !status.state.has_ended()).map(units::duration)
+}
+
+/// Why the job failed, or why it waits.
+pub fn remark(status: &JobStatus) -> Option<String> {
+    status.error.clone().or_else(|| status.waiting.as_ref().map(|reason| format!("waiting: {reason}")))
+}

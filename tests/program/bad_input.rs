@@ -1,0 +1,58 @@
+//! Bad input exits 2, names its cause and its limit, and leaves nothing behind.
+
+use crate::SMALL_JOB;
+use crate::harness::Sandbox;
+
+/// Each job, and the words that its refusal must have.
+const BAD_JOBS: &[(&str, &[&str])] = &[
+    ("--from 1e6 --to 1e5", &["--to", "--from", "1000000"]),
+    ("--from 1 --to 1e5", &["--from", "at least 2"]),
+    ("--to nan", &["--to", "nan"]),
+    ("--to -5", &["--to", "non-negative"]),
+    ("--to 1234.5", &["--to", "whole"]),
+    ("--to 1e12 --tolerance nan", &["--tolerance", "finite"]),
+    ("--to 1e12 --tolerance 0", &["--tolerance", "above 0"]),
+    ("--to 1e12 --tolerance -1", &["--tolerance", "above 0"]),
+    ("--to 1e12 --height 4e12", &["--height", "3e12"]),
+    ("--to 1e26", &["--to"]),
+    ("--to 1e12 --ratio 1.00001", &["too many rows", "limit is 1000"]),
+    ("--to 1e12 --ratio 1", &["--ratio", "above 1"]),
+    ("--to 1e12 --sieve-below 1e5", &["--sieve-below", "1e6"]),
+    ("--to 1e12 --memory 1M", &["--memory", "at least"]),
+    ("--to 1e12 --memory plenty", &["--memory", "8G"]),
+];
+
+fn assert_refused(line: &str, words: &[&str]) -> String {
+    let sandbox = Sandbox::new();
+    let ended = words.iter().fold(sandbox.run(line), |ended, words| ended.expect(2, words));
+    assert!(ended.stdout.is_empty() && sandbox.is_empty(), "`{line}` left something behind");
+    ended.stderr
+}
+
+#[test]
+fn a_bad_job_is_refused_before_anything_else_is_touched() {
+    for command in ["run", "plan", "submit --access missing.toml"] {
+        for (job, words) in BAD_JOBS {
+            assert_refused(&format!("{command} {job}"), words);
+        }
+    }
+}
+
+#[test]
+fn bad_options_are_refused() {
+    assert_refused(&format!("run {SMALL_JOB} --threads 0"), &["--threads"]);
+    assert_refused(&format!("run {SMALL_JOB} --db sqlite::memory:"), &["must be a file"]);
+    assert_refused("coordinator --listen 127.0.0.1", &["--listen", "HOST:PORT"]);
+    assert_refused("coordinator --listen 127.0.0.1:0 --lease-seconds 0", &["--lease-seconds"]);
+    assert_refused("worker --access missing.toml", &["missing.toml"]);
+    assert_refused("worker --access missing.toml --time-limit soon", &["--time-limit"]);
+    assert_refused("table 1", &["no database at psibound.db"]);
+}
+
+#[test]
+fn postgres_is_refused_without_repeating_the_password() {
+    for command in [&format!("run {SMALL_JOB}"), "coordinator --listen 127.0.0.1:0", "table 1"] {
+        let line = format!("{command} --db postgres://me:secret@localhost/psi");
+        assert!(!assert_refused(&line, &["Postgres", "sqlite://PATH"]).contains("secret"));
+    }
+}

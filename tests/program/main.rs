@@ -1,0 +1,28 @@
+//! The whole program, as real processes on loopback.
+//!
+//! Tests wait for conditions and never for a fixed time, so a slow machine only makes them slow.
+
+mod access;
+mod bad_input;
+mod cluster;
+mod faults;
+mod harness;
+mod run;
+
+use std::sync::LazyLock;
+
+use harness::Sandbox;
+use serde_json::Value;
+
+/// The job that is interrupted in every way. Some rows must finish early, and after them some task
+/// must take a second or more on one thread.
+const JOB: &str = "--to 4e9";
+
+/// A job that takes no time.
+const SMALL_JOB: &str = "--to 1e4";
+
+/// A job with rows that finish at once, and one that no test waits for.
+const ENDLESS_JOB: &str = "--to 1e12 --sieve-below 1e12";
+
+/// The table of [`JOB`] from a run that nothing disturbed.
+static CLEAN_TABLE: LazyLock<Value> = LazyLock::new(|| Sandbox::new().json(&format!("run {JOB}")));

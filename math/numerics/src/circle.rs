@@ -40,7 +40,7 @@ impl Circle {
     pub(crate) fn roots(&self, n: usize, count: usize) -> Vec<Complex<f64>> {
         let mut roots = Vec::with_capacity(count + LANES);
         crate::vectorize!(simd => for first in (0..count).step_by(LANES) {
-            let root = self.at((f64x8::load_array(simd, LANE_NUMBERS) + first as f64) / n as f64);
+            let root = self.at(counting(simd, first as f64) / n as f64);
             roots.extend(root.re.into_iter().zip(*root.im).map(|(re, im)| Complex { re, im }));
         });
         roots.truncate(count);

@@ -2,15 +2,25 @@
 //!
 //! This crate knows nothing of ζ. Every function that returns a rounded value also returns, or
 //! documents, a [`Bound`] on its distance from the truth.
+//!
+//! The hidden items serve the other psibound crates, and may change in any release.
 
+mod bandlimited;
 mod bound;
 mod circle;
+mod fft;
+mod fixed;
+mod frequencies;
 mod interval;
+mod lattice;
+mod narrow;
 mod polynomial;
 mod series;
 #[doc(hidden)]
 pub mod simd;
 mod stencil;
+mod sum;
+mod supremum;
 mod window;
 
 pub use bound::Bound;
@@ -18,7 +28,13 @@ pub use interval::Interval;
 #[doc(hidden)]
 pub use {
     circle::Circle,
+    fixed::FixedEngine,
+    frequencies::{FREQUENCY_BITS, Frequencies, Run, TILE, Weight},
+    lattice::MOST_SPAN,
+    narrow::{NarrowSum, Wave},
     polynomial::{Polynomial, horner},
     series::Series,
     stencil::{ORDER, Stencil},
+    sum::{Sum, Value},
+    supremum::{Errors, Part, Peak, Suprema},
 };

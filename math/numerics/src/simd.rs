@@ -3,15 +3,13 @@
 //! A kernel is written once, generic over [`Simd`], and entered through [`vectorize!`](crate::vectorize).
 //! Kernels use only correctly rounded operations, so every instruction set gives the same bits.
 
+use std::ops::{Add, Sub};
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
 pub use fearless_simd::{Level, f64x8, i64x8, prelude::*};
 
 /// Lanes in a vector.
 pub const LANES: usize = 8;
-
-/// 0, 1, …, 7.
-pub const LANE_NUMBERS: [f64; LANES] = [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0];
 
 /// The most that kernels may ask of the processor.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -78,7 +76,35 @@ pub struct Complex<T> {
     pub im: T,
 }
 
+impl<T: Add<Output = T>> Add for Complex<T> {
+    type Output = Self;
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        Self { re: self.re + other.re, im: self.im + other.im }
+    }
+}
+
+impl<T: Sub<Output = T>> Sub for Complex<T> {
+    type Output = Self;
+    #[inline(always)]
+    fn sub(self, other: Self) -> Self {
+        Self { re: self.re - other.re, im: self.im - other.im }
+    }
+}
+
 impl<S: Simd> Complex<f64x8<S>> {
+    /// The same number in every lane.
+    #[inline(always)]
+    pub fn splat(simd: S, re: f64, im: f64) -> Self {
+        Self { re: f64x8::splat(simd, re), im: f64x8::splat(simd, im) }
+    }
+
+    /// The product with a real number.
+    #[inline(always)]
+    pub fn scaled(self, factor: f64x8<S>) -> Self {
+        Self { re: self.re * factor, im: self.im * factor }
+    }
+
     /// The product, within 3 roundings of its modulus.
     #[inline(always)]
     pub fn times(self, other: Self) -> Self {
@@ -105,6 +131,27 @@ pub fn load<S: Simd>(simd: S, values: &[f64], at: usize) -> f64x8<S> {
 #[inline(always)]
 pub fn store<S: Simd>(vector: f64x8<S>, values: &mut [f64], at: usize) {
     vector.store_slice(&mut values[at..at + LANES]);
+}
+
+/// `first`, `first + 1`, …, `first + 7`.
+#[inline(always)]
+pub fn counting<S: Simd>(simd: S, first: f64) -> f64x8<S> {
+    f64x8::load_array(simd, [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0]) + first
+}
+
+/// Doubles from 2⁵² on are the integers, so a sum with this one holds an integer in its low bits.
+const INTEGERS: f64 = (3u64 << 51) as f64;
+
+/// The nearest integers, for lanes below 2⁵¹.
+#[inline(always)]
+pub fn to_integers<S: Simd>(values: f64x8<S>) -> i64x8<S> {
+    (values + INTEGERS).bitcast::<i64x8<S>>() - INTEGERS.to_bits() as i64
+}
+
+/// The same numbers, for lanes below 2⁵¹.
+#[inline(always)]
+pub fn to_doubles<S: Simd>(values: i64x8<S>) -> f64x8<S> {
+    (values + INTEGERS.to_bits() as i64).bitcast::<f64x8<S>>() - INTEGERS
 }
 
 /// Exchanges lanes and rows.

@@ -61,6 +61,17 @@ impl<const HALF: usize> Stencil<HALF> {
             + self.misfit() * reach.pow(ORDER) * derivative(0)
     }
 
+    /// The polynomials of the eight cells that follow `samples[at]`.
+    #[inline(always)]
+    pub fn fit_along<S: Simd>(&self, simd: S, samples: &[f64], at: usize) -> [f64x8<S>; ORDER] {
+        let samples = &samples[at + 1 - HALF..at + HALF + LANES];
+        self.fit(
+            simd,
+            #[inline(always)]
+            |i| (load(simd, samples, HALF - 1 - i), load(simd, samples, HALF + i)),
+        )
+    }
+
     /// The cell's polynomial, from the pairs of samples (left, right) at distances 1, 3, 5, ….
     #[inline(always)]
     pub fn fit<S: Simd>(&self, simd: S, pair: impl Fn(usize) -> (f64x8<S>, f64x8<S>)) -> [f64x8<S>; ORDER] {

@@ -1,0 +1,115 @@
+//! Eight FFTs at once, one in each lane, in any arithmetic.
+//!
+//! A library's FFT has no proved round-off, and gives other bits on another processor. Here an input
+//! reaches an output through log₂ n additions and at most half as many products with a root of unity.
+
+use bytemuck::{Pod, Zeroable};
+
+use crate::Circle;
+use crate::simd::*;
+
+/// Blocks that the first-level cache holds with room to spare.
+const LEAF: usize = 128;
+
+/// Eight complex numbers in memory, as the bits of their parts.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C, align(64))]
+pub(crate) struct Block([[i64; LANES]; 2]);
+
+impl Block {
+    #[inline(always)]
+    pub fn load<S: Simd, A: Arithmetic>(&self, simd: S) -> Complex<A::Lanes<S>> {
+        let [re, im] = self.0;
+        Complex { re: i64x8::load_array(simd, re).bitcast(), im: i64x8::load_array(simd, im).bitcast() }
+    }
+
+    #[inline(always)]
+    pub fn new<S: Simd, A: Arithmetic>(value: Complex<A::Lanes<S>>) -> Self {
+        Self([value.re.bitcast::<i64x8<S>>().to_array(), value.im.bitcast::<i64x8<S>>().to_array()])
+    }
+}
+
+/// Numbers that an FFT can work on.
+pub(crate) trait Arithmetic {
+    type Lanes<S: Simd>: Copy
+        + Bytes<Bytes = fearless_simd::u8x64<S>>
+        + std::ops::Add<Output = Self::Lanes<S>>
+        + std::ops::Sub<Output = Self::Lanes<S>>;
+    type Root: Copy + Send + Sync;
+
+    fn root(point: Complex<f64>) -> Self::Root;
+    fn rotate<S: Simd>(value: Complex<Self::Lanes<S>>, root: Self::Root) -> Complex<Self::Lanes<S>>;
+}
+
+/// The transform xₖ = Σ xⱼ·e(jk/n), by decimation in frequency with radix 4.
+pub(crate) struct Fft<A: Arithmetic> {
+    len: usize,
+    /// For the spans s = n, n/4, …: e(j/s), e(2j/s) and e(3j/s), for j < s/4.
+    levels: Vec<Vec<[A::Root; 3]>>,
+}
+
+impl<A: Arithmetic> Fft<A> {
+    pub fn new(len: usize) -> Self {
+        assert!(len.is_power_of_two() && len >= 2);
+        let roots = Circle::get().roots(len, len);
+        let level = |level: u32| {
+            let stride = 1 << (2 * level);
+            (0..len / 4 / stride).map(|j| [1, 2, 3].map(|power| A::root(roots[power * j * stride]))).collect()
+        };
+        Self { len, levels: (0..len.ilog2() / 2).map(level).collect() }
+    }
+
+    /// The most products with a root on the way from an input to an output.
+    pub fn depth(&self) -> usize {
+        self.levels.len()
+    }
+
+    /// Where [`Self::run`] leaves output `k`, taken modulo the length.
+    #[inline(always)]
+    pub fn place(&self, k: usize) -> usize {
+        k.reverse_bits() >> (usize::BITS - self.len.ilog2())
+    }
+
+    /// Transforms in place, depth first, so that each span is finished while it is in a cache.
+    #[inline(always)]
+    pub fn run<S: Simd>(&self, simd: S, blocks: &mut [Block]) {
+        assert_eq!(blocks.len(), self.len);
+        let leaf = LEAF.min(self.len);
+        for start in (0..self.len).step_by(leaf) {
+            for roots in &self.levels {
+                let span = 4 * roots.len();
+                if start.is_multiple_of(span) {
+                    for part in blocks[start..start + span.max(leaf)].chunks_exact_mut(span) {
+                        Self::radix_4(simd, part, roots);
+                    }
+                }
+            }
+            if self.len.ilog2() % 2 == 1 {
+                for [a, b] in blocks[start..start + leaf].as_chunks_mut().0 {
+                    let (x, y) = (a.load::<S, A>(simd), b.load::<S, A>(simd));
+                    (*a, *b) = (Block::new::<S, A>(x + y), Block::new::<S, A>(x - y));
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn radix_4<S: Simd>(simd: S, blocks: &mut [Block], roots: &[[A::Root; 3]]) {
+        let quarter = roots.len();
+        let (first, second) = blocks.split_at_mut(2 * quarter);
+        let ((a, b), (c, d)) = (first.split_at_mut(quarter), second.split_at_mut(quarter));
+        for ((((a, b), c), d), roots) in a.iter_mut().zip(b).zip(c).zip(d).zip(roots) {
+            let (x0, x2) = (a.load::<S, A>(simd), c.load::<S, A>(simd));
+            let (x1, x3) = (b.load::<S, A>(simd), d.load::<S, A>(simd));
+            let (even, odd, p, q) = (x0 + x2, x1 + x3, x0 - x2, x1 - x3);
+            let mut y1 = Complex { re: p.re - q.im, im: p.im + q.re };
+            let mut y2 = even - odd;
+            let mut y3 = Complex { re: p.re + q.im, im: p.im - q.re };
+            if quarter > 1 {
+                (y1, y2, y3) = (A::rotate(y1, roots[0]), A::rotate(y2, roots[1]), A::rotate(y3, roots[2]));
+            }
+            (*a, *b) = (Block::new::<S, A>(even + odd), Block::new::<S, A>(y2));
+            (*c, *d) = (Block::new::<S, A>(y1), Block::new::<S, A>(y3));
+        }
+    }
+}

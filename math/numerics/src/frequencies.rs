@@ -1,0 +1,126 @@
+//! The frequencies of a long sum, packed for SIMD in about five bytes each.
+//!
+//! The axis is cut into *cells* 4 wide, and eight neighbouring cells form a *tile*. A tile is a stack of
+//! layers: each holds one frequency from every cell that has one left, as an offset from its centre.
+
+use std::ops::Range;
+
+use crate::simd::*;
+
+/// The width of a cell.
+pub(crate) const CELL: u64 = 4;
+/// The width of a tile. Ranges of frequencies start and end on its multiples.
+pub const TILE: u64 = CELL * LANES as u64;
+/// Fractional bits of a frequency. Packing moves it by at most one such unit, and never out of its cell.
+pub const FREQUENCY_BITS: u32 = 30;
+/// The most frequencies in a cell.
+pub(crate) const MOST_LAYERS: usize = 128;
+const ABSENT: i32 = i32::MIN;
+
+/// One frequency from each of a tile's cells, or a gap.
+#[derive(Clone, Copy)]
+pub(crate) struct Layer([i32; LANES]);
+
+/// The frequencies in one range.
+pub struct Run {
+    range: Range<u64>,
+    /// Where each tile's layers start, and where the last one's end.
+    starts: Vec<u32>,
+    layers: Vec<Layer>,
+}
+
+impl Run {
+    /// Packs frequencies given by their distances from the range's start, rounded down to
+    /// [`FREQUENCY_BITS`]. Panics if one lies outside the range, or more than 128 share a cell.
+    pub fn new(range: Range<u64>, distances: impl Iterator<Item = u64> + Clone) -> Self {
+        assert!(range.start.is_multiple_of(TILE) && range.end.is_multiple_of(TILE));
+        let mut counts = vec![0u8; ((range.end - range.start) / CELL) as usize];
+        distances.clone().for_each(|distance| counts[(distance >> 32) as usize] += 1);
+        let mut starts = vec![0];
+        for tile in counts.as_chunks::<LANES>().0 {
+            let depth = tile.iter().copied().fold(0, u8::max);
+            assert!(usize::from(depth) <= MOST_LAYERS);
+            starts.push(starts[starts.len() - 1] + u32::from(depth));
+        }
+        starts.shrink_to_fit();
+        let mut layers = vec![Layer([ABSENT; LANES]); starts[starts.len() - 1] as usize];
+        for distance in distances {
+            let cell = (distance >> 32) as usize;
+            counts[cell] -= 1;
+            let layer = starts[cell / LANES] as usize + usize::from(counts[cell]);
+            layers[layer].0[cell % LANES] = (distance as i32 ^ ABSENT).max(ABSENT + 1);
+        }
+        Self { range, starts, layers }
+    }
+}
+
+/// Runs that follow one another.
+#[derive(Default)]
+pub struct Frequencies(Vec<Run>);
+
+impl Frequencies {
+    /// Adds a run, which must start where the last one ends.
+    pub fn push(&mut self, run: Run) {
+        assert!(self.0.last().is_none_or(|last| last.range.end == run.range.start));
+        self.0.push(run);
+    }
+
+    pub(crate) fn covers(&self, range: &Range<u64>) -> bool {
+        let ends = self.0.first().zip(self.0.last());
+        ends.is_some_and(|(first, last)| first.range.start <= range.start && range.end <= last.range.end)
+    }
+
+    /// The tiles in a range whose ends are multiples of [`TILE`].
+    pub(crate) fn tiles(&self, range: Range<u64>) -> impl Iterator<Item = Tile<'_>> {
+        let runs = &self.0[self.0.partition_point(|run| run.range.end <= range.start)..];
+        runs.iter().take_while(move |run| run.range.start < range.end).flat_map(move |run| {
+            (run.range.start.max(range.start)..run.range.end.min(range.end)).step_by(TILE as usize).map(
+                |start| {
+                    let index = ((start - run.range.start) / TILE) as usize;
+                    Tile {
+                        start,
+                        layers: &run.layers[run.starts[index] as usize..run.starts[index + 1] as usize],
+                    }
+                },
+            )
+        })
+    }
+}
+
+pub(crate) struct Tile<'a> {
+    pub start: u64,
+    pub layers: &'a [Layer],
+}
+
+impl Tile<'_> {
+    /// The cells' centres, in half cells.
+    #[inline(always)]
+    pub fn centres<S: Simd>(&self, simd: S) -> i64x8<S> {
+        i64x8::load_array(simd, [1, 3, 5, 7, 9, 11, 13, 15]) + (self.start / (CELL / 2)) as i64
+    }
+
+    /// A layer's offsets in units of 2⁻³¹ half cells, and the weights of its frequencies, zero in gaps.
+    #[inline(always)]
+    pub fn terms<S: Simd>(
+        &self,
+        simd: S,
+        layer: &Layer,
+        weight: &impl Weight,
+    ) -> (i64x8<S>, Complex<f64x8<S>>) {
+        let offsets = i64x8::load_array(simd, layer.0.map(i64::from));
+        let centres = to_doubles(self.centres(simd)) * (CELL / 2) as f64;
+        let unit = 1.0 / f64::from(1 << FREQUENCY_BITS);
+        let weights = weight.at(to_doubles(offsets).mul_add_precise(unit, centres));
+        let (gaps, zero) = (to_doubles(offsets).simd_eq(f64::from(ABSENT)), f64x8::splat(simd, 0.0));
+        (offsets, Complex { re: gaps.select(zero, weights.re), im: gaps.select(zero, weights.im) })
+    }
+}
+
+/// The coefficient of a sum's term, as a function of its frequency.
+pub trait Weight: Sync {
+    /// The coefficients, for frequencies that are rounded to doubles. Mark it `#[inline(always)]`.
+    fn at<S: Simd>(&self, frequency: f64x8<S>) -> Complex<f64x8<S>>;
+
+    /// A bound on their moduli from `frequency` on. It sets the scale, and is checked, not believed.
+    fn ceiling(&self, frequency: f64) -> f64;
+}

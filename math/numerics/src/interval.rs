@@ -274,7 +274,7 @@ mod tests {
     #[test]
     fn leaving_the_domain_proves_nothing() {
         let across_zero = Interval::from(-1).hull(&1.into());
-        for result in [Interval::from(1) / &across_zero, across_zero.sqrt(), Interval::from(f64::NAN) * 0] {
+        for result in [Interval::from(1) / &across_zero, across_zero.sqrt(), Interval::from(f64::NAN) * 2] {
             assert_eq!((result.lower(), result.upper()), (f64::NEG_INFINITY, f64::INFINITY));
             assert_eq!(result.sign(), None);
         }

@@ -1,1 +1,52 @@
-//! x
+//! Certified zeros of the Riemann zeta function, from any band of heights up to 3·10¹².
+//!
+//! Each zero comes with an interval on whose ends Hardy's function Z has opposite signs. Turing's
+//! method shows that a band holds no others, on the critical line or off it.
+//!
+//! ```
+//! use psibound_zeta::{Band, Height};
+//!
+//! let band = Band::new(Height::new(0), Height::new(100))?;
+//! for segment in band.segments(|segment| segment) {
+//!     let zeros = segment?.zeros;
+//!     assert_eq!(zeros.len(), 29);
+//!     assert!((zeros[0].height().approximate() - 14.134_725_141_735).abs() < 1e-10);
+//! }
+//! # Ok::<(), psibound_zeta::ZetaError>(())
+//! ```
+
+mod band;
+mod block;
+mod cell;
+mod corrections;
+mod height;
+mod logs;
+mod low;
+mod precise;
+mod roots;
+mod segment;
+mod theta;
+mod turing;
+
+pub use band::{Band, expected_count};
+pub use height::{Height, Zero};
+pub use segment::Segment;
+
+/// Why a band's zeros cannot be given.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "the messages say it")]
+pub enum ZetaError {
+    #[error("the height {0} is above the limit of 3e12")]
+    TooHigh(Height),
+    #[error("the band's upper end, {to}, is below its lower end, {from}")]
+    Order { from: Height, to: Height },
+    #[error("a zero lies too close to the height {0} to tell on which side")]
+    Border(Height),
+    #[error(
+        "found {found} zeros between the heights {from} and {to}, where Turing's method allows {allowed}"
+    )]
+    Count { from: Height, to: Height, found: u64, allowed: i64 },
+    #[error("the zeros below the height {height} were counted as both {first} and {second}")]
+    Chain { height: Height, first: u64, second: u64 },
+}

@@ -1,0 +1,106 @@
+//! The zeros in a block, eight cells at a time.
+//!
+//! Only the sign changes are proved here. Which cells to look at, and how to solve, are heuristics:
+//! a zero that they miss fails Turing's count.
+
+use psibound_numerics::simd::*;
+use psibound_numerics::{ORDER, horner};
+
+use crate::Zero;
+use crate::block::{Block, HALF, MARGIN, POSITION_BITS, REACH, STENCIL};
+use crate::cell::Cell;
+
+/// Positions in half a cell: the steps of u.
+pub const STEPS: f64 = (1u64 << (POSITION_BITS - 1)) as f64;
+
+/// Appends the block's zeros in order. A thorough search looks at every cell.
+#[inline(always)]
+pub fn find<S: Simd>(simd: S, block: &Block, thorough: bool, zeros: &mut Vec<Zero>) {
+    let (end, mut cells) = (block.samples.len() - MARGIN, Vec::with_capacity(block.samples.len() / 2));
+    for first in (MARGIN..end).step_by(64) {
+        let mut bits = 0;
+        for at in (first..end.min(first + 64)).step_by(LANES) {
+            bits |= if thorough { 0xff } else { candidates(simd, &block.samples, at) } << (at - first);
+        }
+        while bits != 0 {
+            cells.push(first as u32 + bits.trailing_zeros());
+            bits &= bits - 1;
+        }
+    }
+    for group in cells.chunks(LANES) {
+        solve(simd, block, group, zeros);
+    }
+}
+
+/// Cells with a sign change, or with a dip that could hide a pair. Were Z a parabola with the second
+/// difference d, such a cell's samples would be below d/8 and d/2; this allows twice as much.
+#[inline(always)]
+fn candidates<S: Simd>(simd: S, samples: &[f64], at: usize) -> u64 {
+    let (left, right) = (load(simd, samples, at), load(simd, samples, at + 1));
+    let (before, after) = (load(simd, samples, at - 1), load(simd, samples, at + 2));
+    let bend = (before + right - left * 2.0).abs().max((left + after - right * 2.0).abs());
+    let dip = (left.abs().min(right.abs()) * 4.0).simd_lt(bend) & left.abs().max(right.abs()).simd_lt(bend);
+    (dip | (left.simd_lt(0.0) ^ right.simd_lt(0.0))).to_bitmask()
+}
+
+#[inline(always)]
+fn solve<S: Simd>(simd: S, block: &Block, cells: &[u32], zeros: &mut Vec<Zero>) {
+    let zero = f64x8::splat(simd, 0.0);
+    let mut taps = [[zero; LANES]; 2 * HALF / LANES];
+    for lane in 0..LANES {
+        let cell = cells[lane.min(cells.len() - 1)] as usize;
+        let around = &block.samples[cell + 1 - HALF..cell + 1 + HALF];
+        (0..taps.len()).for_each(|part| taps[part][lane] = load(simd, around, part * LANES));
+    }
+    let taps = [transpose(taps[0]), transpose(taps[1]), transpose(taps[2])];
+    let taps = taps.as_flattened();
+    let p = STENCIL.fit(
+        simd,
+        #[inline(always)]
+        |i| (taps[HALF - 1 - i], taps[HALF + i]),
+    );
+    let (left, right) = (taps[HALF - 1], taps[HALF]);
+
+    // Start from the root of the parabola through both samples.
+    let (constant, slope) = ((left + right) * 0.5 - p[2], (right - left) * 0.5);
+    let root = (slope * slope - p[2] * constant * 4.0).abs().sqrt().copysign(slope);
+    let (mut u, mut inverse) = (constant * -2.0 / (slope + root), zero);
+    for _ in 0..3 {
+        let (mut value, mut derivative) = (p[ORDER - 1], zero);
+        for &c in p[..ORDER - 1].iter().rev() {
+            (value, derivative) = (value.mul_add_precise(u, c), derivative.mul_add_precise(u, value));
+        }
+        inverse = f64x8::splat(simd, 1.0) / derivative;
+        u -= value * inverse;
+    }
+    let error = block.error.get();
+    let (centre, radius) =
+        ((u * STEPS).round_ties_even(), (inverse.abs() * (1.1 * error * STEPS)).round_ties_even() + 2.0);
+    let (lo, hi) = (centre - radius, centre + radius);
+    let (below, above) = (horner(&p, lo / STEPS), horner(&p, hi / STEPS));
+    let rises = below.simd_lt(-error) & above.simd_gt(error);
+    let falls = below.simd_gt(error) & above.simd_lt(-error);
+    let proved = (rises | falls) & (centre.abs() + radius).simd_le(REACH * STEPS);
+
+    // A monotone or convex cell has one root if its samples differ in sign.
+    let (mut first, mut second) = (p[2].abs() * 2.0, zero);
+    for (j, c) in p.iter().enumerate().skip(3) {
+        first = c.abs().mul_add_precise(j as f64, first);
+        second = c.abs().mul_add_precise((j * (j - 1) / 2) as f64, second);
+    }
+    let (monotone, convex) = (p[1].abs().simd_gt(first), p[2].abs().simd_gt(second));
+    let crosses = left.simd_lt(0.0) ^ right.simd_lt(0.0);
+    let single = (crosses & (monotone | convex) & proved & u.abs().simd_le(1.0)).to_bitmask();
+    let empty = (!crosses & (monotone | (convex & (p[2] * left).simd_lt(0.0)))).to_bitmask();
+
+    let (lo, hi) = (to_integers(lo).to_array(), to_integers(hi).to_array());
+    for (lane, &cell) in cells.iter().enumerate() {
+        let middle = (2 * i64::from(cell) + 1) << (POSITION_BITS - 1);
+        if single >> lane & 1 == 1 {
+            zeros.push(Zero { lo: block.height(middle + lo[lane]), hi: block.height(middle + hi[lane]) });
+        } else if empty >> lane & 1 == 0 {
+            let polynomial = std::array::from_fn(|j| p[j][lane]);
+            Cell { block, middle, polynomial, ends: [left[lane], right[lane]] }.find(zeros);
+        }
+    }
+}

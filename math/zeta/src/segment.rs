@@ -1,0 +1,175 @@
+//! A range of heights with all its zeros, found and certified on its own.
+
+use psibound_numerics::vectorize;
+
+use crate::block::{Block, Stretch};
+use crate::logs::Logs;
+use crate::turing::{self, MARGIN};
+use crate::{Height, Zero, ZetaError, low, precise, roots};
+
+/// All zeros of ζ with `from` < γ ≤ `to`. They are simple, and lie on the critical line.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Segment {
+    /// The lower end.
+    pub from: Height,
+    /// The upper end.
+    pub to: Height,
+    /// N(`from`), so that the first zero here has the next index.
+    pub below: u64,
+    /// In order, with disjoint intervals inside the segment.
+    pub zeros: Vec<Zero>,
+}
+
+impl Segment {
+    pub(crate) fn new(logs: &Logs, from: Height, to: Height) -> Result<Self, ZetaError> {
+        // Turing's method does not reach down, so a low segment is counted from 0.
+        let start = if from < Height::new(low::END + MARGIN) { Height::new(0) } else { from };
+        let end = to.max(Height::new(low::END));
+        let attempt = |thorough| {
+            let margin = Height::new(MARGIN).0;
+            let mut zeros =
+                search(logs, Height(start.0.saturating_sub(margin)), Height(end.0 + margin), thorough);
+            for border in [from, to, end] {
+                settle(&mut zeros, border)?;
+            }
+            let outside = count(&zeros, start, end)?;
+            let [first, last] = [from, to].map(|border| zeros.partition_point(|zero| zero.hi <= border));
+            zeros.truncate(last);
+            zeros.drain(..first);
+            Ok(Self { from, to, below: outside + first as u64, zeros })
+        };
+        attempt(false).or_else(|_: ZetaError| attempt(true))
+    }
+}
+
+/// Sign changes of Z, in order and disjoint, that should be all from `from` to `to`.
+fn search(logs: &Logs, from: Height, to: Height, thorough: bool) -> Vec<Zero> {
+    let expected = crate::expected_count(to.approximate()) - crate::expected_count(from.approximate());
+    let (mut zeros, mut block) = (Vec::with_capacity(expected as usize + 64), Block::default());
+    let mut start = from.max(Stretch::start(13));
+    if from < start {
+        zeros.extend_from_slice(&low::ZEROS);
+    }
+    while start < to {
+        let (stretch, known) = (Stretch::above(start, thorough), zeros.len());
+        let end = stretch.block_end(start, to);
+        block.sample(logs, stretch, start, end);
+        vectorize!(simd => roots::find(simd, &block, thorough, &mut zeros));
+
+        // The block's error holds only inside it, so a zero across its border needs another proof.
+        let mut kept = known;
+        for i in known..zeros.len() {
+            let zero @ Zero { lo, hi } = zeros[i];
+            let inside = start < lo && hi <= end;
+            let proved = inside
+                || (start < hi && lo <= end && (precise::z(lo) * precise::z(hi)).sign() == Some(false));
+            if proved && (kept == 0 || zeros[kept - 1].hi <= lo) {
+                zeros[kept] = zero;
+                kept += 1;
+            }
+        }
+        zeros.truncate(kept);
+        start = end;
+    }
+    zeros
+}
+
+/// Narrows the zero whose interval holds a border, if there is one, to the side where it is.
+fn settle(zeros: &mut [Zero], border: Height) -> Result<(), ZetaError> {
+    let next = zeros.partition_point(|zero| zero.hi <= border);
+    let Some(zero) = zeros.get_mut(next).filter(|zero| zero.lo <= border) else { return Ok(()) };
+    let sign = |t: Height| precise::z(t).sign().ok_or(ZetaError::Border(border));
+    let (first, above) = (sign(zero.lo)?, Height(border.0 + 1));
+    if sign(border)? != first {
+        zero.hi = border;
+    } else if sign(above)? == first {
+        zero.lo = above;
+    } else {
+        return Err(ZetaError::Border(border));
+    }
+    Ok(())
+}
+
+/// Proves that `zeros` holds all from `start` to `end`. Returns what to add to a place in it for an index.
+fn count(zeros: &[Zero], start: Height, end: Height) -> Result<u64, ZetaError> {
+    let [first, last] = [start, end].map(|border| zeros.partition_point(|zero| zero.hi <= border));
+    let below = if start == Height::new(0) { 0 } else { turing::at_least(start, &zeros[..first]) };
+    let (found, allowed) = ((last - first) as u64, turing::at_most(end, &zeros[last..]) - below);
+    let disjoint = zeros.windows(2).all(|pair| pair[0].hi <= pair[1].lo);
+    match u64::try_from(below - first as i64) {
+        Ok(outside) if disjoint && allowed == found as i64 => Ok(outside),
+        _ => Err(ZetaError::Count { from: start, to: end, found, allowed }),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const FROM: Height = Height::new(6900);
+    const TO: Height = Height::new(7100);
+
+    fn found(thorough: bool) -> Vec<Zero> {
+        search(&Logs::new(40), Height::new(6892), Height::new(7108), thorough)
+    }
+
+    fn changes_sign(zero: &Zero) -> bool {
+        (precise::z(zero.lo) * precise::z(zero.hi)).sign() == Some(false)
+    }
+
+    #[test]
+    fn a_removed_or_doubled_zero_fails_the_count() {
+        let zeros = found(false);
+        assert!(count(&zeros, FROM, TO).is_ok());
+        for place in (0..zeros.len()).filter(|&i| FROM < zeros[i].lo && zeros[i].hi < TO) {
+            let (mut short, mut long, mut both) = (zeros.clone(), zeros.clone(), zeros.clone());
+            short.remove(place);
+            long.insert(place, zeros[place]);
+            both[place + 1] = zeros[place];
+            for faulty in [short, long, both] {
+                assert!(matches!(count(&faulty, FROM, TO), Err(ZetaError::Count { .. })), "{place}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_zero_moved_past_its_radius_has_no_sign_change() {
+        let zeros = found(false);
+        let lehmer = zeros.partition_point(|zero| zero.hi < Height::new(7005));
+        for zero in &zeros[lehmer - 1..lehmer + 2] {
+            let shift = (zero.hi.0 - zero.lo.0) * 3 / 5;
+            assert!(changes_sign(zero));
+            assert!(!changes_sign(&Zero { lo: Height(zero.lo.0 + shift), hi: Height(zero.hi.0 + shift) }));
+        }
+    }
+
+    #[test]
+    fn a_thorough_search_finds_the_same_zeros() {
+        let (quick, thorough) = (found(false), found(true));
+        assert_eq!(quick.len(), thorough.len());
+        assert!(quick.iter().zip(&thorough).all(|(a, b)| a.lo < b.hi && b.lo < a.hi && a != b));
+    }
+
+    #[test]
+    fn a_zero_across_the_border_of_a_block_is_kept() {
+        let zero = found(false)[20];
+        let after = search(&Logs::new(40), zero.height(), TO, false);
+        assert!(after[0].lo < zero.hi && changes_sign(&after[0]));
+    }
+
+    #[test]
+    fn mpfr_splits_a_pair_that_doubles_cannot_see() {
+        // Lehmer's pair dips by 0.004, so an error of 0.005 hides it.
+        let (from, to, mut block) = (Height::new(7005), Height::new(7006), Block::default());
+        block.sample(&Logs::new(40), Stretch::above(from, false), from, to);
+        block.error = psibound_numerics::Bound::new(0.005);
+        let mut zeros = Vec::new();
+        roots::find(psibound_numerics::simd::PORTABLE, &block, false, &mut zeros);
+        zeros.retain(|zero| (7004.9..7005.2).contains(&zero.height().approximate()));
+        assert!(
+            zeros.len() == 2 && zeros[0].hi <= zeros[1].lo && zeros.iter().all(changes_sign),
+            "{zeros:?}"
+        );
+    }
+}

@@ -1,0 +1,100 @@
+//! The phase θ(t) of ζ on the critical line, by Stirling's series:
+//! θ̃(t) = (t/2)·log(t/2π) − t/2 − π/8 + 1/(48t) + 7/(5760t³) + 31/(80640t⁵).
+
+use psibound_numerics::simd::*;
+use psibound_numerics::{Bound, Interval, horner};
+
+/// The coefficients of 1/t, 1/t³ and 1/t⁵.
+const TAIL: [(i64, i64); 3] = [(1, 48), (7, 5760), (31, 80640)];
+
+/// |θ − θ̃| from `t` on, for t ≥ 10 (Gabcke 1979).
+pub fn series_error(t: f64) -> Bound {
+    assert!(t >= 10.0);
+    (Bound::new(1.0) / t).pow(7) / 3322.0
+}
+
+fn tail(t: &Interval) -> [Interval; 3] {
+    let inverse = Interval::from(1) / t;
+    std::array::from_fn(|i| Interval::ratio(TAIL[i].0, TAIL[i].1) * inverse.pow(2 * i as u32 + 1))
+}
+
+fn series(t: &Interval, log: &Interval) -> Interval {
+    t * (log - 1) / 2 - Interval::pi() / 8 + tail(t).into_iter().sum::<Interval>()
+}
+
+/// θ(t).
+pub fn theta(t: &Interval) -> Interval {
+    series(t, &(t / (Interval::pi() * 2)).ln()).widen(series_error(t.lower()))
+}
+
+/// θ̃(centre + span·v)/2π modulo 1, for v in [−1, 1] with at most 22 bits.
+pub struct Phase {
+    /// The bulk of the slope, short enough for its product with v to be exact.
+    slope: f64,
+    rest: Vec<f64>,
+    /// In turns.
+    pub error: Bound,
+}
+
+impl Phase {
+    /// With ρ = span/centre ≤ 1/4, the kth Taylor coefficient from the second on is at most
+    /// centre·(2ρ)ᵏ/4, so it and all after it add up to at most twice that.
+    pub fn new(centre: &Interval, span: &Interval) -> Self {
+        let (turn, rho) = (Interval::pi() * 2, span / centre);
+        assert!(rho.upper() <= 0.25 && centre.lower() >= 10.0);
+        let log = (centre / &turn).ln();
+        let constant = series(centre, &log) / &turn;
+        let mut coefficients = vec![&constant - constant.approximate().round()];
+        let (mut tail, mut power) = (tail(centre), Interval::from(1));
+        let mut omitted = centre.magnitude() * rho.magnitude();
+        for k in 1.. {
+            power = -power * &rho;
+            (0..3).for_each(|i| tail[i] = &tail[i] * (2 * i + k) / k);
+            let main = if k == 1 { span * &log / 2 } else { &power * centre / (2 * k * (k - 1)) };
+            coefficients.push((main + &power * tail.iter().cloned().sum::<Interval>()) / &turn);
+            omitted = omitted * rho.magnitude() * 2.0;
+            if omitted < Bound::ROUNDING {
+                break;
+            }
+        }
+        let slope = (coefficients[1].approximate() * 4096.0).round() / 4096.0;
+        assert!(slope.abs() < f64::from(1 << 19));
+        coefficients[1] = &coefficients[1] - slope;
+        let rest: Vec<f64> = coefficients.iter().map(Interval::approximate).collect();
+        let error_of =
+            |j: usize| coefficients[j].distance(rest[j]) + Bound::ROUNDING * (j + 2) as f64 * rest[j];
+        let error = omitted + Bound::ROUNDING + (0..rest.len()).map(error_of).sum::<Bound>();
+        Self { slope, rest, error }
+    }
+
+    #[inline(always)]
+    pub fn at<S: Simd>(&self, v: f64x8<S>) -> f64x8<S> {
+        let bulk = v * self.slope;
+        bulk - bulk.round_ties_even() + horner(&self.rest, v)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn vanishes_at_the_first_gram_point() {
+        // From mpmath's grampoint(0).
+        let value = theta(&17.845_599_540_410_86.into());
+        assert!(value.sign().is_none() && value.width().get() < 2e-12);
+    }
+
+    #[test]
+    fn the_phase_follows_theta_within_its_error() {
+        for (centre, span) in [(1150.0, 180.0), (4e8, 1400.0), (3e12, 120_000.0)] {
+            let phase = Phase::new(&centre.into(), &span.into());
+            assert!(phase.error.get() < 1e-14);
+            let points = counting(PORTABLE, -4.0) * (262_143.0 / 1_048_576.0);
+            for (v, turns) in points.into_iter().zip(*phase.at(points)) {
+                let gap = theta(&(Interval::from(span) * v + centre)) / (Interval::pi() * 2) - turns;
+                assert!(gap.distance(gap.approximate().round()) <= phase.error);
+            }
+        }
+    }
+}

@@ -96,6 +96,11 @@ impl ThreadsArg {
     pub fn get(&self) -> Option<NonZeroUsize> {
         self.threads.and_then(|threads| NonZeroUsize::new(threads.into()))
     }
+
+    pub fn pool(&self) -> Result<rayon::ThreadPool> {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0).into());
+        pool.build().context("cannot start the threads")
+    }
 }
 
 /// A whole number, written in any of the ways that x may be.

@@ -11,6 +11,7 @@ mod run;
 mod table;
 mod units;
 mod watch;
+mod zeros;
 
 use std::process::ExitCode;
 
@@ -51,6 +52,9 @@ enum Command {
     Cancel(admin::Cancel),
     /// Print a job's bounds
     Table(table::Show),
+    /// List or count certified zeros of the zeta function
+    #[command(subcommand)]
+    Zeros(zeros::Zeros),
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -88,5 +92,6 @@ async fn main() -> ExitCode {
         Command::Workers(command) => command.workers().await,
         Command::Cancel(command) => command.execute().await,
         Command::Table(command) => command.execute().await,
+        Command::Zeros(command) => command.execute(),
     })
 }

@@ -14,7 +14,11 @@ const BAD_JOBS: &[(&str, &[&str])] = &[
     ("--to 1e12 --tolerance 0", &["--tolerance", "above 0"]),
     ("--to 1e12 --tolerance -1", &["--tolerance", "above 0"]),
     ("--to 1e12 --height 4e12", &["--height", "3e12"]),
-    ("--to 1e26", &["--to"]),
+    ("--to 1e26", &["--to", "3e12"]),
+    ("--to 1e22", &["--to", "3e12"]),
+    ("--to 1e31 --height 1e9", &["--to", "1e30"]),
+    ("--to 1e8 --sieve-below 1e6 --tolerance 0.001", &["--tolerance", "cannot do better than 0.004"]),
+    ("--to 1e16 --memory 32M", &["--memory 32M is too little", "needs --memory"]),
     ("--to 1e12 --ratio 1.00001", &["too many rows", "limit is 1000"]),
     ("--to 1e12 --ratio 1", &["--ratio", "above 1"]),
     ("--to 1e12 --sieve-below 1e5", &["--sieve-below", "1e6"]),
@@ -46,6 +50,11 @@ fn bad_options_are_refused() {
     assert_refused("coordinator --listen 127.0.0.1:0 --lease-seconds 0", &["--lease-seconds"]);
     assert_refused("worker --access missing.toml", &["missing.toml"]);
     assert_refused("worker --access missing.toml --time-limit soon", &["--time-limit"]);
+    assert_refused("zeros count --to 3.1e12", &["--to", "3e12"]);
+    assert_refused("zeros count --from 20 --to 10", &["--to", "--from"]);
+    assert_refused("zeros list --from-index 0 --count 1", &["--from-index", "index 1"]);
+    assert_refused("zeros list --from-index 1e14 --count 1", &["3e12"]);
+    assert_refused("zeros list --count 1", &["--from-index", "--from-height"]);
     assert_refused("table 1", &["no database at psibound.db"]);
 }
 

@@ -8,6 +8,7 @@ mod cluster;
 mod faults;
 mod harness;
 mod run;
+mod zeros;
 
 use std::sync::LazyLock;
 
@@ -16,7 +17,7 @@ use serde_json::Value;
 
 /// The job that is interrupted in every way. Some rows must finish early, and after them some task
 /// must take a second or more on one thread.
-const JOB: &str = "--to 4e9";
+const JOB: &str = "--to 6.4e10 --sieve-below 1e9 --memory 256M";
 
 /// A job that takes no time.
 const SMALL_JOB: &str = "--to 1e4";

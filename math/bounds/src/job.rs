@@ -32,7 +32,7 @@ pub struct Job {
     pub tolerance: f64,
     /// No zero above this is used, even if a row then misses the tolerance.
     pub height: Option<u64>,
-    /// Bytes for one task. `None` takes the least of 1, 2, 4 and 8 GiB that reaches the tolerance.
+    /// Bytes for one task. `None` takes the least of 1, 2, 4 and 8 GiB that wastes few zeros.
     pub memory: Option<u64>,
 }
 
@@ -57,6 +57,28 @@ pub enum JobError {
     Memory(u64),
     #[error("the job has too many rows: the limit is {MOST_ROWS}, so raise --ratio or shorten the range")]
     Rows,
+    #[error(
+        "--to {to} at --tolerance {tolerance} needs zeros above the limit of 3e12: lower --to, raise --tolerance, or accept wider bounds with --height"
+    )]
+    Zeros { to: Point, tolerance: f64 },
+    #[error(
+        "--tolerance is {tolerance}, and an analytic row from {from} cannot do better than {floor:.5}: raise it, or --sieve-below"
+    )]
+    Floor { tolerance: f64, from: Point, floor: f64 },
+    #[error(
+        "--tolerance {tolerance} is out of reach within the limit of 1T of memory for a task: raise it, or accept wider bounds with --height"
+    )]
+    Unreachable { tolerance: f64 },
+    #[error("--memory {} is too little for this job at --tolerance {tolerance}: it needs --memory {}", size(*given), size(*needed))]
+    TooLittleMemory { tolerance: f64, given: u64, needed: u64 },
+    #[error(
+        "the job has {shares} pairs of a band and a row, and the limit is {limit}: raise --memory or --ratio"
+    )]
+    Tasks { shares: u64, limit: u64 },
+}
+
+fn size(bytes: u64) -> String {
+    if bytes.is_multiple_of(1 << 30) { format!("{}G", bytes >> 30) } else { format!("{}M", bytes >> 20) }
 }
 
 impl Job {

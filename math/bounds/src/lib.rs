@@ -13,17 +13,22 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod aggregate;
+mod band;
 mod bracket;
 mod job;
 mod number;
 mod plan;
 mod progress;
 mod sieve;
+mod smoothing;
 mod table;
 mod task;
 
 pub use bracket::Bracket;
 pub use job::{Job, JobError};
+#[doc(hidden)]
+pub use number::exactly;
 pub use number::{NumberError, Point, Ratio};
 pub use plan::{Plan, Row};
 pub use progress::Progress;

@@ -25,7 +25,8 @@ pub enum NumberError {
     Ratio,
 }
 
-fn exactly(text: &str) -> Result<Rational, NumberError> {
+/// The number that a text stands for.
+pub fn exactly(text: &str) -> Result<Rational, NumberError> {
     if text.len() > 100 {
         return Err(NumberError::Range);
     }

@@ -1,8 +1,11 @@
 //! From a plan and its outcomes to the rows that they prove.
 
+use std::collections::HashMap;
+
 use serde::Serialize;
 
-use crate::task::Proved;
+use crate::aggregate::{Contribution, aggregate};
+use crate::task::{Proved, Work};
 use crate::{Bracket, Outcome, OutcomeError, Plan, Point};
 
 /// Decimals in a table's numbers.
@@ -53,6 +56,10 @@ pub enum TableError {
     Count { tasks: usize, outcomes: usize },
     #[error("task {task}: {source}")]
     Outcome { task: usize, source: OutcomeError },
+    #[error("two bands count {first} and {second} zeros below the height {height}")]
+    Chain { height: u64, first: u64, second: u64 },
+    #[error("the bounds on the row from {0} contradict its witnesses")]
+    Contradiction(Point),
 }
 
 impl Table {
@@ -61,15 +68,35 @@ impl Table {
         if outcomes.len() != plan.tasks().len() {
             return Err(TableError::Count { tasks: plan.tasks().len(), outcomes: outcomes.len() });
         }
+        let (mut sieved, mut shares) = (HashMap::new(), HashMap::<_, Vec<_>>::new());
+        for (index, (task, outcome)) in plan.tasks().iter().zip(outcomes).enumerate() {
+            if let Some(outcome) = outcome {
+                task.check(outcome).map_err(|source| TableError::Outcome { task: index, source })?;
+            }
+            match (&task.0, outcome.as_ref().map(|outcome| &outcome.0)) {
+                (Work::Sieve(task), Some(Proved::Sieve(bracket))) => {
+                    sieved.insert((task.from.into(), task.to.into()), *bracket);
+                }
+                (Work::Band(task), Some(Proved::Band(outcome))) => {
+                    for (row, sides) in task.rows.iter().zip(&outcome.rows) {
+                        shares.entry(*row).or_default().push(Contribution { task, outcome, sides });
+                    }
+                }
+                _ => {}
+            }
+        }
         let mut rows = Vec::new();
-        for (index, ((row, task), outcome)) in plan.rows().iter().zip(plan.tasks()).zip(outcomes).enumerate()
-        {
-            let Some(outcome) = outcome else { continue };
-            task.check(outcome).map_err(|source| TableError::Outcome { task: index, source })?;
-            let Proved::Sieve(bracket) = &outcome.0;
-            let psi = bracket.rounded(DIGITS);
-            let within_tolerance = psi.overshoot() <= plan.job().tolerance;
-            rows.push(TableRow { from: row.from, to: row.to, method: Method::Sieve, psi, within_tolerance });
+        for row in plan.rows() {
+            let (method, bracket) = match row.analytic() {
+                Some(row) => {
+                    (Method::Analytic, aggregate(&row, shares.get(&row).map_or(&[], Vec::as_slice))?)
+                }
+                None => (Method::Sieve, sieved.get(&(row.from.get(), row.to.get())).copied()),
+            };
+            if let Some(psi) = bracket.map(|bracket| bracket.rounded(DIGITS)) {
+                let within_tolerance = psi.overshoot() <= plan.job().tolerance;
+                rows.push(TableRow { from: row.from, to: row.to, method, psi, within_tolerance });
+            }
         }
         Ok(Self { format: 1, rows })
     }

@@ -4,6 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use crate::band::{BandOutcome, BandTask};
 use crate::sieve::{self, SieveTask};
 use crate::{Bracket, Progress};
 
@@ -15,6 +16,7 @@ pub struct Task(pub(crate) Work);
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Work {
     Sieve(SieveTask),
+    Band(BandTask),
 }
 
 /// What a task proved. It is the same to the bit on every machine and any number of threads.
@@ -25,6 +27,7 @@ pub struct Outcome(pub(crate) Proved);
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Proved {
     Sieve(Bracket),
+    Band(BandOutcome),
 }
 
 /// Why a task has no outcome.
@@ -34,6 +37,15 @@ pub enum TaskError {
     /// [`Progress::cancel`] was called.
     #[error("the task was cancelled")]
     Cancelled,
+    /// The zeros could not be certified.
+    #[error(transparent)]
+    Zeros(#[from] psibound_zeta::ZetaError),
+    /// The system refused the memory.
+    #[error("cannot allocate the FFT's grid: {0}")]
+    Memory(std::io::Error),
+    /// No planner makes such a task.
+    #[error("the task is malformed")]
+    Malformed,
 }
 
 /// An outcome cannot belong to its task.
@@ -46,6 +58,7 @@ impl Task {
     pub fn cost(&self) -> f64 {
         match &self.0 {
             Work::Sieve(task) => task.cost(),
+            Work::Band(task) => task.cost(),
         }
     }
 
@@ -53,6 +66,7 @@ impl Task {
     pub fn memory(&self) -> u64 {
         match &self.0 {
             Work::Sieve(_) => sieve::MEMORY,
+            Work::Band(task) => task.memory,
         }
     }
 
@@ -60,6 +74,7 @@ impl Task {
     pub fn zeros(&self) -> u64 {
         match &self.0 {
             Work::Sieve(_) => 0,
+            Work::Band(task) => task.zeros(),
         }
     }
 
@@ -67,6 +82,7 @@ impl Task {
     pub fn run(&self, progress: &Progress) -> Result<Outcome, TaskError> {
         Ok(Outcome(match &self.0 {
             Work::Sieve(task) => Proved::Sieve(task.run(progress)?),
+            Work::Band(task) => Proved::Band(task.run(progress)?),
         }))
     }
 
@@ -75,6 +91,8 @@ impl Task {
         match (&self.0, &outcome.0) {
             (Work::Sieve(_), Proved::Sieve(bracket)) if bracket.is_consistent() => Ok(()),
             (Work::Sieve(_), Proved::Sieve(_)) => Err(OutcomeError("its bounds contradict each other")),
+            (Work::Band(task), Proved::Band(outcome)) => task.check(outcome),
+            _ => Err(OutcomeError("it is of another kind")),
         }
     }
 }
@@ -83,6 +101,7 @@ impl fmt::Display for Task {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.0 {
             Work::Sieve(task) => write!(f, "sieve [{}, {}]", task.from, task.to),
+            Work::Band(task) => write!(f, "zeros ({}, {}] for {} rows", task.from, task.to, task.rows.len()),
         }
     }
 }

@@ -1,0 +1,52 @@
+//! Predicted time and memory of a band task. The rates are those of one Zen 5 core with AVX-512.
+
+use std::f64::consts::TAU;
+
+use psibound_numerics::FixedEngine;
+use psibound_zeta::{Band, Height, expected_count};
+
+use super::{AnalyticRow, BandTask, part};
+
+/// The program itself, its threads' stacks, and what the allocator holds back.
+const BASE_MEMORY: u64 = 20 << 20;
+
+fn count(from: u64, to: u64) -> f64 {
+    expected_count(to as f64) - expected_count(from as f64)
+}
+
+/// The bytes that stay in use while a band's zeros are found. A tile is as deep as its fullest cell.
+pub fn held(from: u64, to: u64) -> u64 {
+    BASE_MEMORY + (4.0 * count(from, to) + 1.5 * (to - from) as f64) as u64
+}
+
+/// The bytes that a band needs on one thread. More threads use the grid's room before it exists.
+pub fn memory(from: u64, to: u64) -> u64 {
+    let band = Band::new(Height::new(0), Height::new(to).min(Height::MOST)).expect("it is within the range");
+    held(from, to) + band.memory_per_thread() + FixedEngine::memory(to - from, part(from))
+}
+
+impl BandTask {
+    pub fn zeros(&self) -> u64 {
+        count(self.from, self.to) as u64
+    }
+
+    /// Core-seconds.
+    pub fn cost(&self) -> f64 {
+        self.cost_of_zeros()
+            + self.rows.iter().map(|row| self.cost_of_window(row) * row.windows() as f64).sum::<f64>()
+    }
+
+    /// A zero costs more once the generator's FFT, whose length follows √t, outgrows the caches.
+    pub(super) fn cost_of_zeros(&self) -> f64 {
+        let octaves = ((self.to as f64 / TAU).sqrt() / 8192.0).log2().max(0.0);
+        let start = if self.from == 0 { 1.0 } else { 0.1 };
+        start + count(self.from, self.to) * (160e-9 + 5e-9 * octaves * octaves)
+    }
+
+    /// Both sides.
+    pub(super) fn cost_of_window(&self, row: &AnalyticRow) -> f64 {
+        let to = self.to.min(row.height);
+        let per_zero = if self.from == 0 { 12e-9 } else { 6e-9 };
+        count(self.from, to) * per_zero + FixedEngine::memory(to - self.from, part(self.from)) as f64 * 1e-9
+    }
+}

@@ -1,0 +1,131 @@
+//! A band task: the zeros in one range of heights, summed over some rows.
+//!
+//! The lowest band carries the signal, so its real sum is bounded on each slice. A higher band is a fast
+//! carrier times a slow envelope, so the envelope's modulus bounds it almost sharply, and at a cost that
+//! follows the band's width rather than its height.
+
+mod cost;
+mod share;
+mod slices;
+#[cfg(test)]
+mod tests;
+mod witness;
+mod zeros;
+
+use psibound_numerics::{FixedEngine, Part, Peak, TILE};
+use serde::{Deserialize, Serialize};
+
+use crate::smoothing::{Coefficients, Extremal, Side};
+use crate::{OutcomeError, Progress, TaskError};
+pub use cost::memory;
+pub use share::{BandOutcome, Budget, Share, Witness};
+pub use slices::{AnalyticRow, SLICES};
+use zeros::Zeros;
+
+/// Parts of a window that threads scan apart, in a band that reports no slices.
+const STRANDS: usize = 8;
+
+/// The zeros with `from` < γ ≤ `to`, for rows whose heights are above `from`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct BandTask {
+    pub from: u64,
+    pub to: u64,
+    /// The bytes that it may use.
+    pub memory: u64,
+    pub rows: Vec<AnalyticRow>,
+}
+
+fn part(from: u64) -> Part {
+    if from == 0 { Part::Real } else { Part::Modulus }
+}
+
+impl BandTask {
+    pub fn run(&self, progress: &Progress) -> Result<BandOutcome, TaskError> {
+        let aligned = |height: u64| height.is_multiple_of(TILE) && height > self.from;
+        if !(self.from.is_multiple_of(TILE)
+            && aligned(self.to)
+            && self.rows.iter().all(|row| aligned(row.height) && row.from < row.to))
+        {
+            return Err(TaskError::Malformed);
+        }
+        let (total, mut spent) = (self.cost(), self.cost_of_zeros());
+        let share_of_one = spent / total / self.zeros().max(1) as f64;
+        let room = self.memory.saturating_sub(cost::held(self.from, self.to));
+        let zeros =
+            Zeros::find(self.from..self.to, room, |found| progress.reach(found as f64 * share_of_one))?;
+
+        let mut engine = FixedEngine::new(self.to - self.from, part(self.from)).map_err(TaskError::Memory)?;
+        let mut rows = Vec::new();
+        for row in &self.rows {
+            let cost = self.cost_of_window(row) / 2.0;
+            let mut share = |side| {
+                self.share(&zeros, &mut engine, row, side, || {
+                    spent += cost;
+                    progress.reach(spent / total)
+                })
+            };
+            rows.push([share(Side::Lower)?, share(Side::Upper)?]);
+        }
+        Ok(BandOutcome { zeros_below: zeros.indices.start, zeros_through: zeros.indices.end, rows })
+    }
+
+    fn share(
+        &self,
+        zeros: &Zeros,
+        engine: &mut FixedEngine,
+        row: &AnalyticRow,
+        side: Side,
+        mut window_done: impl FnMut() -> Result<(), TaskError>,
+    ) -> Result<Share, TaskError> {
+        let (part, extremal) = (part(self.from), Extremal::new(row.height, side));
+        let per_window = if part == Part::Real { SLICES } else { STRANDS };
+        let (sum, borders) = (zeros.sum(row.height, extremal), row.borders(per_window));
+        let (mut peaks, mut budget) = (Vec::<Peak>::new(), Budget::default());
+        for window in borders.windows(per_window + 1).step_by(per_window) {
+            let found = engine.suprema(&sum, part, window);
+            budget = budget.max(Budget {
+                radii: zeros.radii(&extremal, &window[per_window]),
+                weights_and_phases: found.errors.terms + extremal.error() * found.mass,
+                approximation: found.errors.approximation,
+                round_off: found.errors.round_off,
+                truncation: found.errors.truncation,
+                between_points: found.errors.between_points,
+            });
+            peaks.extend(found.peaks);
+            window_done()?;
+        }
+        let highest = *peaks.iter().max_by(|a, b| a.value.total_cmp(&b.value)).expect("a row has a slice");
+        Ok(match part {
+            Part::Real => Share {
+                peaks: peaks.iter().map(|peak| peak.value).collect(),
+                budget,
+                witness: witness::find(zeros, self.to, row, side, highest.y),
+            },
+            Part::Modulus => Share { peaks: vec![highest.value], budget, witness: None },
+        })
+    }
+
+    pub fn check(&self, outcome: &BandOutcome) -> Result<(), OutcomeError> {
+        let require = |holds: bool, what| if holds { Ok(()) } else { Err(OutcomeError(what)) };
+        // |S(t)| ≤ 0.112·log t + 0.278·log log t + 2.51 (Trudgian 2014), which stays below 7.
+        let plausible = |count: u64, height: u64| {
+            (count as f64 - psibound_zeta::expected_count(height as f64)).abs() < 8.0
+        };
+        let (below, through) = (outcome.zeros_below, outcome.zeros_through);
+        require(
+            plausible(below, self.from) && plausible(through, self.to),
+            "its counts of zeros are impossible",
+        )?;
+        require(self.from > 0 || below == 0, "it counts zeros below 0")?;
+        require(outcome.rows.len() == self.rows.len(), "it has another number of rows")?;
+        for (row, shares) in self.rows.iter().zip(&outcome.rows) {
+            let slices = if self.from == 0 { row.windows() * SLICES } else { 1 };
+            require(
+                shares.iter().all(|share| share.peaks.len() == slices),
+                "it has another number of slices",
+            )?;
+            require(shares.iter().all(Share::is_finite), "a number in it is not finite")?;
+        }
+        Ok(())
+    }
+}

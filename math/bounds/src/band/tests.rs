@@ -1,0 +1,71 @@
+//! The sums over real zeros, against published sums and against ψ itself.
+
+use psibound_numerics::Interval;
+
+use super::*;
+use crate::smoothing::Logan;
+
+fn zeros(height: u64) -> Zeros {
+    Zeros::find(0..height, u64::MAX, |_| Ok(())).unwrap()
+}
+
+fn log(x: f64) -> f64 {
+    Interval::from(x).ln().approximate()
+}
+
+/// The expected values were computed from Odlyzko's zeros, to 10⁻⁶.
+#[test]
+fn sums_agree_with_those_over_odlyzkos_zeros() {
+    let zeros = zeros(1_000_000);
+    let close = |sum: Interval, expected: f64| {
+        let middle = sum.lower().midpoint(sum.upper());
+        assert!((middle - expected).abs() < 1e-6 && sum.width().get() < 1e-5, "{middle} {expected}");
+    };
+    for (x, height, plus, minus) in [
+        (1e7, 100_000, 0.484_207_8, 0.460_790_8),
+        (1e9, 1_000_000, -0.048_890_2, -0.054_098_3),
+        (1e10, 1_000_000, -0.419_719_9, -0.424_488_6),
+    ] {
+        close(-zeros.real_part(height, &Extremal::new(height, Side::Lower), log(x)).1, plus);
+        close(zeros.real_part(height, &Extremal::new(height, Side::Upper), log(x)).1, minus);
+    }
+    close(zeros.real_part(1_000_000, &Logan::new(25, 1_000_000).unwrap(), log(1e10)).1, -0.422_665_3);
+}
+
+/// With T = 8x the sums resolve single primes. Without the term 2/√x, which is mostly the known constant
+/// log 2π/√x, the enclosure is then tight to 10⁻⁵ at each jump, so that any wrong weight shows.
+#[test]
+fn the_enclosure_holds_on_both_sides_of_every_prime_power() {
+    const HEIGHT: u64 = 8_000_000;
+    let zeros = zeros(HEIGHT);
+    let (mut psi, mut tightest, mut jumps) = (Interval::from(0), [f64::MAX; 2], 0);
+    // The range holds 1009² = 1,018,081.
+    for (n, p) in (2..1_018_400).filter_map(|n| Some((n, primal::as_prime_power(n)?.0))) {
+        let before = psi.clone();
+        psi = psi + Interval::from(p).ln();
+        if n < 1_017_800 {
+            continue;
+        }
+        jumps += 1;
+        for side in Side::BOTH {
+            for (x, psi) in [(n as f64 - 1e-4, &before), (n as f64 + 1e-4, &psi)] {
+                let (y, sum) = zeros.real_part(HEIGHT, &Extremal::new(HEIGHT, side), log(x));
+                let (bound, root) =
+                    (sum.widen(Extremal::allowance(HEIGHT, n.into(), &y)).upper(), (&y / 2).exp());
+                let slack = Interval::from(bound) - (y.exp() - psi) / &root * side.sign();
+                assert!(slack.lower() >= 0.0 && slack.upper() < 0.02, "{x} {side:?} {slack:?}");
+                let constant = (-(Interval::pi() * 2).ln() * side.sign() + 2) / root;
+                tightest[side as usize] = tightest[side as usize].min((slack - constant).approximate());
+            }
+        }
+    }
+    assert!(jumps > 30 && tightest.iter().all(|slack| (0.0..2e-5).contains(slack)), "{jumps} {tightest:?}");
+}
+
+#[test]
+fn a_malformed_task_is_an_error() {
+    let row =
+        AnalyticRow { from: crate::Point::new(1 << 20), to: crate::Point::new(1 << 21), height: 100_001 };
+    let task = BandTask { from: 0, to: 100_000, memory: 1 << 30, rows: vec![row] };
+    assert!(matches!(task.run(&Progress::default()), Err(TaskError::Malformed)));
+}

@@ -1,0 +1,42 @@
+//! Witnesses: values that R provably reaches, which show how sharp a bound is.
+
+use psibound_numerics::Interval;
+
+use super::{AnalyticRow, Witness, Zeros};
+use crate::smoothing::{Extremal, Logan, Side};
+
+/// A witness near the peak at `y`, from the zeros up to `top`.
+pub fn find(zeros: &Zeros, top: u64, row: &AnalyticRow, side: Side, y: f64) -> Option<Witness> {
+    let average = average(zeros, top.min(row.height), row, side, y);
+    // An average is the sharper, but it needs room in the row and enough zeros.
+    average.or_else(|| point(zeros, (row.height <= top).then_some(row)?, side, y))
+}
+
+/// The y nearest to `y` that is at least `room` inside the row, if there is one.
+fn inside(row: &AnalyticRow, y: f64, room: f64) -> Option<f64> {
+    // A direct sum moves its point by up to 2⁻⁴⁴.
+    let ([from, to], room) = (row.ends(), room + 1e-12);
+    let (least, most) = (from.upper() + room, to.lower() - room);
+    (least <= most).then(|| y.clamp(least, most))
+}
+
+fn contains(row: &AnalyticRow, window: &Interval) -> bool {
+    let [from, to] = row.ends();
+    (window - from).lower() >= 0.0 && (to - window).lower() >= 0.0
+}
+
+fn average(zeros: &Zeros, height: u64, row: &AnalyticRow, side: Side, y: f64) -> Option<Witness> {
+    let logan = Logan::new(Logan::sharpness(row.to.get()), height)?;
+    let epsilon = logan.epsilon().magnitude();
+    let (y, sum) = zeros.real_part(height, &logan, inside(row, y, epsilon.get())?);
+    let value = (sum * side.sign()).widen(logan.allowance(&y)).lower();
+    contains(row, &y.widen(epsilon)).then(|| Witness { value, y: y.approximate() })
+}
+
+/// The other side's bound at one point.
+fn point(zeros: &Zeros, row: &AnalyticRow, side: Side, y: f64) -> Option<Witness> {
+    let (y, sum) =
+        zeros.real_part(row.height, &Extremal::new(row.height, side.opposite()), inside(row, y, 0.0)?);
+    let value = (-sum).widen(Extremal::allowance(row.height, row.from.get(), &y)).lower();
+    contains(row, &y).then(|| Witness { value, y: y.approximate() })
+}

@@ -1,0 +1,80 @@
+//! A band's zeros, packed once for all the sums over them.
+
+use std::ops::Range;
+
+use psibound_numerics::{Bound, FREQUENCY_BITS, Frequencies, Interval, Run, Sum};
+use psibound_zeta::{Band, Height, Segment};
+
+use crate::TaskError;
+use crate::smoothing::Coefficients;
+
+pub struct Zeros {
+    heights: Range<u64>,
+    /// N at both ends.
+    pub indices: Range<u64>,
+    frequencies: Frequencies,
+    /// Σ r/γ, where r bounds the distance of a packed zero from the true one.
+    uncertainty: Bound,
+}
+
+impl Zeros {
+    /// Finds the zeros between two multiples of 32, with `memory` for the generator's threads. Calls
+    /// `reached` with the number found so far.
+    pub fn find(
+        heights: Range<u64>,
+        memory: u64,
+        mut reached: impl FnMut(u64) -> Result<(), TaskError>,
+    ) -> Result<Self, TaskError> {
+        let band = Band::new(Height::new(heights.start), Height::new(heights.end))?.within_memory(memory);
+        let (mut frequencies, mut uncertainty, mut indices) = (Frequencies::default(), Bound::ZERO, None);
+        for packed in band.segments(pack) {
+            let (run, part, more) = packed?;
+            frequencies.push(run);
+            uncertainty += more;
+            let indices = indices.get_or_insert(part.clone());
+            indices.end = part.end;
+            reached(indices.end - indices.start)?;
+        }
+        Ok(Self { heights, indices: indices.expect("a band has a segment"), frequencies, uncertainty })
+    }
+
+    /// The sum over the zeros here up to the height `cut`.
+    pub fn sum<C: Coefficients>(&self, cut: u64, coefficients: C) -> Sum<'_, C> {
+        Sum::new(&self.frequencies, self.heights.start..cut.min(self.heights.end), coefficients)
+    }
+
+    /// How much the zeros' radii can change a sum, up to `y`. The zeros' intervals are disjoint, so at
+    /// most one of them is counted on the wrong side of the cut.
+    pub fn radii(&self, coefficients: &impl Coefficients, y: &Interval) -> Bound {
+        coefficients.decay() * (y.magnitude() + 1.0) * self.uncertainty + coefficients.at_cut()
+    }
+
+    /// A point next to `y`, and the real part of the sum over the true zeros there, added term by term.
+    pub fn real_part<C: Coefficients + Clone>(
+        &self,
+        cut: u64,
+        coefficients: &C,
+        y: f64,
+    ) -> (Interval, Interval) {
+        let sum = self.sum(cut, coefficients.clone());
+        let value = sum.near(y);
+        let error = self.radii(coefficients, &value.y) + coefficients.error() * sum.mass();
+        (value.y, value.re.widen(error))
+    }
+}
+
+fn pack(segment: Segment) -> (Run, Range<u64>, Bound) {
+    let [from, to] = [segment.from, segment.to].map(|end| end.scaled(0) as u64);
+    let origin = segment.from.scaled(FREQUENCY_BITS);
+    let distances = segment.zeros.iter().map(|zero| (zero.height().scaled(FREQUENCY_BITS) - origin) as u64);
+    let packing = Bound::power_of_two(-(FREQUENCY_BITS as i32)).get();
+    let uncertainty = segment.zeros.chunks(64).map(|zeros| {
+        let radii = zeros.iter().map(|zero| zero.radius().get() + packing).sum();
+        Bound::rounded(radii, 65) / (zeros[0].height().scaled(0) as u64 - 1) as f64
+    });
+    (
+        Run::new(from..to, distances),
+        segment.below..segment.below + segment.zeros.len() as u64,
+        uncertainty.sum(),
+    )
+}

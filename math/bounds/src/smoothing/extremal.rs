@@ -1,0 +1,125 @@
+//! The extremal smoothing, by Beurling's majorant and minorant. docs/method.md has the proof.
+//!
+//! With t = γ/T and q(t) = (1 − t)(1/t − π cot πt), put w±(γ) = 1/ρ + (i·q(t) ± π(1 − t))/T and
+//! S±(y) = 2 Re Σ_{0<γ≤T} w±(γ)·e^{iγy}. Then S₊ − allowance ≤ R ≤ S₋ + allowance.
+
+use std::f64::consts::PI;
+use std::sync::LazyLock;
+
+use psibound_numerics::simd::*;
+use psibound_numerics::{Bound, Interval, Polynomial, Series, Weight};
+
+use super::{Coefficients, FIRST_ZERO, Side, over_rho};
+use crate::job::{LEAST_ANALYTIC, LEAST_HEIGHT};
+
+/// With u = 2t − 1, q = 1 + 2(1 − u)·Σ λₙ·u²ⁿ⁺¹, where λₙ is the sum of k^{−2n−2} over odd k ≥ 3. The
+/// poles of cot at both ends have cancelled, and λₙ ≤ 9⁻ⁿ/4.
+static ODD_PART: LazyLock<Polynomial<8>> = LazyLock::new(|| {
+    let lambda = |n: u32| {
+        Interval::sum_of_inverse_powers(2 * n + 2) * (-Interval::from(1).scale(-2 * n as i32 - 2) + 1) - 1
+    };
+    let series = Series((0..20).flat_map(|n| [0.into(), lambda(n)]).collect());
+    Polynomial::fit_in_square(series, 1, (Bound::new(1.0) / 9.0).pow(20))
+});
+
+/// The coefficients of S₋ for the upper side, and of −S₊ for the lower.
+#[derive(Clone, Copy)]
+pub struct Extremal {
+    height: u64,
+    sign: f64,
+    inverse: f64,
+    odd_part: &'static Polynomial<8>,
+}
+
+impl Extremal {
+    pub fn new(height: u64, side: Side) -> Self {
+        Self { height, sign: side.sign(), inverse: 1.0 / height as f64, odd_part: &ODD_PART }
+    }
+
+    /// π√x/T + 16√x·log T/T² + 2·log T/T + 2/√x, for every x with log x in `y`. It is infinite outside
+    /// the theorem's range, x ≥ 10⁶ and 10⁵ ≤ T ≤ 10¹⁵, which `least`, the least such x, is tested for.
+    pub fn allowance(height: u64, least: u128, y: &Interval) -> Bound {
+        if least < LEAST_ANALYTIC.get() || !(LEAST_HEIGHT..=10u64.pow(15)).contains(&height) {
+            return Bound::new(f64::INFINITY);
+        }
+        let (root, log) = ((y / 2).exp(), Interval::from(height).ln());
+        (((Interval::pi() + &log * 16 / height) * &root + log * 2) / height + Interval::from(2) / root)
+            .magnitude()
+    }
+}
+
+impl Weight for Extremal {
+    #[inline(always)]
+    fn at<S: Simd>(&self, gamma: f64x8<S>) -> Complex<f64x8<S>> {
+        let u = gamma.mul_sub_precise(2.0 * self.inverse, 1.0);
+        let rest = -u + 1.0;
+        let q = (rest * 2.0).mul_add_precise(self.odd_part.at(u * u) * u, 1.0);
+        let first = over_rho(f64x8::splat(gamma.simd, 2.0 * self.sign), gamma);
+        Complex {
+            re: rest.mul_add_precise(-PI * self.inverse, first.re),
+            im: q.mul_add_precise(2.0 * self.sign * self.inverse, first.im),
+        }
+    }
+
+    #[inline(always)]
+    fn ceiling(&self, gamma: f64) -> f64 {
+        2.001 * (1.0 / gamma.max(FIRST_ZERO) + PI * self.inverse)
+    }
+}
+
+impl Coefficients for Extremal {
+    /// The polynomial's error enters q four times, and u carries 5 roundings to slopes below 2.
+    fn error(&self) -> Bound {
+        self.odd_part.error() * 4.0 + Bound::ROUNDING * 64.0
+    }
+
+    /// |w| ≤ 1/γ + π/T, and |w′| ≤ 1/γ² + (π²/3 + π)/T².
+    fn decay(&self) -> Bound {
+        Bound::new(2.0 * 4.15)
+    }
+
+    /// w(T) = 1/(½ + iT) − 1/(iT).
+    fn at_cut(&self) -> Bound {
+        (Bound::new(1.0) / self.height as f64).pow(2)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn coefficients_follow_the_closed_form_within_their_error() {
+        let height = 123_456_768;
+        for side in Side::BOTH {
+            let extremal = Extremal::new(height, side);
+            assert!(extremal.error().get() < 1e-11);
+            for gamma in
+                [14.125, 1e3, 1e6].into_iter().chain((1..=64).map(|i| (height / 64 * i) as f64 - 0.5))
+            {
+                let (t, norm) = (Interval::from(gamma) / height, Interval::from(gamma).pow(2) + 0.25);
+                let (angle, rest) = (Interval::pi() * &t, -t.clone() + 1);
+                let q = &rest * (Interval::from(1) / &t - Interval::pi() * angle.cos() / angle.sin());
+                let re = (Interval::from(0.5) / &norm - Interval::pi() * rest * side.sign() / height)
+                    * 2
+                    * side.sign();
+                let im = (q / height - Interval::from(gamma) / norm) * 2 * side.sign();
+                let found = extremal.at(f64x8::splat(PORTABLE, gamma));
+                assert!(
+                    re.distance(found.re[0]) + im.distance(found.im[0])
+                        <= extremal.error() * extremal.ceiling(gamma)
+                );
+                assert!(found.modulus()[0] <= extremal.ceiling(gamma).min(extremal.decay().get() / gamma));
+            }
+        }
+    }
+
+    #[test]
+    fn there_is_no_allowance_outside_the_theorem() {
+        let y = Interval::from(1_000_000).ln();
+        let inside = Extremal::allowance(100_000, 1_000_000, &y).get();
+        assert!((inside - 0.033_664_6).abs() < 1e-7, "{inside}");
+        assert_eq!(Extremal::allowance(99_999, 1_000_000, &y).get(), f64::INFINITY);
+        assert_eq!(Extremal::allowance(100_000, 999_999, &y).get(), f64::INFINITY);
+    }
+}

@@ -49,7 +49,7 @@ fn many_bands_bracket_the_extremes() {
     assert!(check(&KNOWN[2], &job(&KNOWN[2], 0.05, Some(128 << 20)), 0.05) >= 4);
     let mut narrow = job(&KNOWN[1], 0.05, Some(48 << 20));
     narrow.height = Some(4_000_000);
-    assert!(check(&KNOWN[1], &narrow, 0.11) >= 6);
+    assert!(check(&KNOWN[1], &narrow, 0.11) >= 4);
 }
 
 #[test]

@@ -26,11 +26,22 @@ fn contains(row: &AnalyticRow, window: &Interval) -> bool {
 }
 
 fn average(zeros: &Zeros, height: u64, row: &AnalyticRow, side: Side, y: f64) -> Option<Witness> {
-    let logan = Logan::new(Logan::sharpness(row.to.get()), height)?;
+    let c = Logan::sharpness(row.to.get());
+    let logan = Logan::new(c, height)?;
     let epsilon = logan.epsilon().magnitude();
-    let (y, sum) = zeros.real_part(height, &logan, inside(row, y, epsilon.get())?);
-    let value = (sum * side.sign()).widen(logan.allowance(&y)).lower();
-    contains(row, &y.widen(epsilon)).then(|| Witness { value, y: y.approximate() })
+    let at = |y: f64| {
+        let (y, sum) = zeros.real_part(height, &logan, inside(row, y, epsilon.get())?);
+        let value = (sum * side.sign()).widen(logan.allowance(&y)).lower();
+        contains(row, &y.widen(epsilon)).then(|| Witness { value, y: y.approximate() })
+    };
+    // A window that resolves single primes does better beside the jump at the peak than across it.
+    let resolves = epsilon.get() * (row.from.get() as f64) < 100.0;
+    let deviation = epsilon.get() / f64::from(c).sqrt();
+    let steps = if resolves { &[0.0, 1.0, 2.0][..] } else { &[0.0] };
+    steps
+        .iter()
+        .filter_map(|step| at(y - side.sign() * step * deviation))
+        .max_by(|a, b| a.value.total_cmp(&b.value))
 }
 
 /// The other side's bound at one point.

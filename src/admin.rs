@@ -8,7 +8,8 @@ use clap::builder::BoolishValueParser;
 use psibound_coordinator::{Client, JobState, JobStatus, WorkerStatus};
 use serde_json::json;
 
-use crate::args::{AccessArg, JobArgs};
+use crate::args::AccessArg;
+use crate::job_args::JobArgs;
 use crate::output::{Output, columns, note};
 use crate::{units, watch};
 

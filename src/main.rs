@@ -4,6 +4,7 @@ mod admin;
 mod args;
 mod daemons;
 mod exit;
+mod job_args;
 mod output;
 mod plan;
 mod progress;

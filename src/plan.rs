@@ -6,7 +6,7 @@ use psibound_bounds::{Method, Plan, Row, Task};
 use serde::Serialize;
 use serde_json::json;
 
-use crate::args::JobArgs;
+use crate::job_args::JobArgs;
 use crate::output::{Output, columns, name};
 use crate::units;
 

@@ -7,8 +7,9 @@ use clap::Args;
 use psibound_coordinator::{Access, Client, Coordinator, JobState, Options, Results};
 use tokio_util::sync::CancellationToken;
 
-use crate::args::{DatabaseArg, JobArgs, ThreadsArg};
+use crate::args::{DatabaseArg, ThreadsArg};
 use crate::exit::{bad_input, stop_signal};
+use crate::job_args::JobArgs;
 use crate::output::{Output, note};
 use crate::plan::Totals;
 use crate::{table, units, watch};

@@ -5,9 +5,10 @@ use crate::harness::Sandbox;
 #[test]
 fn a_list_starts_at_an_index_or_a_height() {
     let sandbox = Sandbox::new();
-    let text = sandbox.run("zeros list --from-index 1e9 --count 3").expect(0, "").stdout;
-    assert_eq!(text, sandbox.run("zeros list --from-height 371870203.8 --count 3").stdout);
-    assert!(text.starts_with("1000000000 371870203.83702805") && text.lines().count() == 3, "{text}");
+    for start in ["--from-index 1e9", "--from-height 371870203.81"] {
+        let text = sandbox.run(&format!("zeros list {start} --count 3")).expect(0, "").stdout;
+        assert!(text.starts_with("1000000000 371870203.83702805") && text.lines().count() == 3, "{text}");
+    }
 
     let list = sandbox.json("zeros list --from-index 1 --count 2");
     let second = &list["zeros"][1];

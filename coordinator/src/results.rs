@@ -71,6 +71,11 @@ impl Results {
         &self.plan
     }
 
+    /// For each task of the plan, its outcome if it is finished.
+    pub fn outcomes(&self) -> &[Option<Outcome>] {
+        &self.outcomes
+    }
+
     /// The rows whose tasks are all finished.
     pub fn table(&self) -> Result<Table, TableError> {
         Table::new(&self.plan, &self.outcomes)

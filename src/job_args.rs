@@ -1,44 +1,115 @@
 //! The options that describe a job.
 
+use std::path::PathBuf;
+
 use anyhow::Result;
 use clap::Args;
-use psibound_bounds::{Job, Plan, Point, Ratio};
+use psibound_bounds::{Engine, Job, Plan, Point, Ratio, Smoothing};
 
 use crate::args::{size, whole};
 use crate::exit::bad_input;
+use crate::rows_file;
 
 /// What to compute. Defaults are left to [`Job::up_to`].
 #[derive(Args)]
 #[command(next_help_heading = "Job")]
 pub struct JobArgs {
     /// Upper end, read exactly: 1e19, 10^19, 5.12e18 or 1_000_000
-    #[arg(long, env = "PSIBOUND_TO", value_name = "X", allow_negative_numbers = true)]
-    to: Point,
+    #[arg(
+        long,
+        env = "PSIBOUND_TO",
+        value_name = "X",
+        allow_negative_numbers = true,
+        required_unless_present = "rows"
+    )]
+    to: Option<Point>,
     /// Lower end [default: 2]
     #[arg(long, env = "PSIBOUND_FROM", value_name = "X", allow_negative_numbers = true)]
     from: Option<Point>,
     /// Analytic rows are [x, L·x] [default: 2]
     #[arg(long, env = "PSIBOUND_RATIO", value_name = "L", allow_negative_numbers = true)]
     ratio: Option<Ratio>,
+    /// Rows from a CSV file of from,to instead; they may overlap, and --from and --to cut them
+    #[arg(long, env = "PSIBOUND_ROWS", value_name = "FILE", conflicts_with = "ratio")]
+    rows: Option<PathBuf>,
     /// Below this, rows are decades and are sieved; at least 1e6 [default: 1e10]
     #[arg(long, env = "PSIBOUND_SIEVE_BELOW", value_name = "X", allow_negative_numbers = true)]
     sieve_below: Option<Point>,
     /// How far a bound may be from the true extreme; smaller takes more zeros [default: 0.05]
     #[arg(long, env = "PSIBOUND_TOLERANCE", value_name = "D", allow_negative_numbers = true)]
     tolerance: Option<f64>,
+    /// Instead: the least work that proves |x − ψ(x)| ≤ C√x on the analytic rows
+    #[arg(
+        long,
+        env = "PSIBOUND_PROVE",
+        value_name = "C",
+        allow_negative_numbers = true,
+        conflicts_with = "tolerance"
+    )]
+    prove: Option<f64>,
     /// Use no zero above this; a row that needs more gets wider bounds
     #[arg(long, env = "PSIBOUND_HEIGHT", value_name = "T", allow_negative_numbers = true, value_parser = whole)]
     height: Option<u64>,
     /// Memory for one task, as 512M or 8G [default: the least of 1G, 2G, 4G and 8G that will do]
     #[arg(long, env = "PSIBOUND_MEMORY", value_name = "SIZE", value_parser = size)]
     memory: Option<u64>,
+    /// The arithmetic of the sums: fixed or float
+    #[arg(long, env = "PSIBOUND_ENGINE", default_value_t)]
+    engine: Engine,
+    /// The share of tasks that a second worker recomputes with the other engine
+    #[arg(
+        long,
+        env = "PSIBOUND_AUDIT",
+        value_name = "FRACTION",
+        default_value = "0",
+        allow_negative_numbers = true
+    )]
+    audit: f64,
+    #[command(flatten)]
+    smoothing: SmoothingArgs,
+}
+
+/// How R becomes a sum over zeros.
+#[derive(Args)]
+pub struct SmoothingArgs {
+    /// extremal, or logan for the paper's own, which takes about twice the zeros
+    #[arg(long, env = "PSIBOUND_SMOOTHING", default_value_t)]
+    smoothing: Smoothing,
+    /// With logan: the paper's c [default: optimised]
+    #[arg(long, env = "PSIBOUND_C", allow_negative_numbers = true)]
+    c: Option<f64>,
+    /// With logan and --c: the paper's ε [default: optimised]
+    #[arg(long, env = "PSIBOUND_EPS", value_name = "E", allow_negative_numbers = true)]
+    eps: Option<f64>,
+    /// With logan: the paper's α [default: optimised]
+    #[arg(long, env = "PSIBOUND_ALPHA", value_name = "A", allow_negative_numbers = true)]
+    alpha: Option<f64>,
+    /// With logan: the height of the zeros as a share of c/ε [default: optimised]
+    #[arg(long, env = "PSIBOUND_CUT", value_name = "FRACTION", allow_negative_numbers = true)]
+    cut: Option<f64>,
+}
+
+impl SmoothingArgs {
+    pub fn apply(&self, job: &mut Job) {
+        (job.smoothing, job.c, job.eps, job.alpha, job.cut) =
+            (self.smoothing, self.c, self.eps, self.alpha, self.cut);
+    }
 }
 
 impl JobArgs {
     /// The job and its plan. Planning is what finds bad input, so every command does it first.
     pub fn plan(self) -> Result<(Job, Plan)> {
-        let mut job = Job::up_to(self.to);
-        job.from = self.from.unwrap_or(job.from);
+        let read = |path: &PathBuf| {
+            rows_file::read(path)
+                .map_err(|error| bad_input(format_args!("--rows {}: {error:#}", path.display())))
+        };
+        let rows = self.rows.as_ref().map(read).transpose()?;
+        let (first, last) =
+            (rows.iter().flatten().map(|row| row.0).min(), rows.iter().flatten().map(|row| row.1).max());
+        let mut job = Job::up_to(self.to.or(last).expect("clap asks for --to or --rows"));
+        (job.rows, job.prove, job.engine, job.audit) = (rows, self.prove, self.engine, self.audit);
+        self.smoothing.apply(&mut job);
+        job.from = self.from.or(first).unwrap_or(job.from);
         job.ratio = self.ratio.unwrap_or(job.ratio);
         job.sieve_below = self.sieve_below.unwrap_or(job.sieve_below);
         job.tolerance = self.tolerance.unwrap_or(job.tolerance);

@@ -2,15 +2,19 @@
 
 mod admin;
 mod args;
+mod certificate;
 mod daemons;
+mod eval;
 mod exit;
 mod job_args;
 mod output;
 mod plan;
 mod progress;
+mod rows_file;
 mod run;
 mod table;
 mod units;
+mod verify;
 mod watch;
 mod zeros;
 
@@ -53,6 +57,12 @@ enum Command {
     Cancel(admin::Cancel),
     /// Print a job's bounds
     Table(table::Show),
+    /// Write a job's certificate, which anyone can verify; a partial one resumes elsewhere
+    Certificate(certificate::Export),
+    /// Check a certificate, offline
+    Verify(verify::Verify),
+    /// Sum over the zeros at one point, and enclose (x − ψ(x))/√x there
+    Eval(eval::Eval),
     /// List or count certified zeros of the zeta function
     #[command(subcommand)]
     Zeros(zeros::Zeros),
@@ -93,6 +103,9 @@ async fn main() -> ExitCode {
         Command::Workers(command) => command.workers().await,
         Command::Cancel(command) => command.execute().await,
         Command::Table(command) => command.execute().await,
+        Command::Certificate(command) => command.execute().await,
+        Command::Verify(command) => command.execute(),
+        Command::Eval(command) => command.execute(),
         Command::Zeros(command) => command.execute(),
     })
 }

@@ -73,11 +73,16 @@ fn method(row: &Row) -> Method {
 }
 
 fn row_json(row: &Row) -> serde_json::Value {
-    json!({ "from": row.from, "to": row.to, "method": method(row), "height": row.height, "limited": row.limited })
+    json!({ "from": row.from, "to": row.to, "method": method(row), "height": row.height, "logan": row.logan, "limited": row.limited })
 }
 
 fn row_cells(row: &Row) -> [String; 5] {
     let height = row.height.map_or("-".into(), |height| height.to_string());
-    let remark = if row.limited { "--height keeps it from the tolerance" } else { "" };
-    [row.from.to_string(), row.to.to_string(), name(method(row)), height, remark.into()]
+    let logan = row.logan.map(|logan| format!("c = {}, ε = {:.3e}, α = {}", logan.c, logan.eps, logan.alpha));
+    let remark = logan
+        .into_iter()
+        .chain(row.limited.then(|| "predicted to miss its aim".into()))
+        .collect::<Vec<_>>()
+        .join("; ");
+    [row.from.to_string(), row.to.to_string(), name(method(row)), height, remark]
 }

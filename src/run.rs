@@ -1,5 +1,6 @@
 //! `run`: a coordinator and one worker in this process, talking over loopback as a cluster's do.
 
+use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::{Result, anyhow};
@@ -10,9 +11,10 @@ use tokio_util::sync::CancellationToken;
 use crate::args::{DatabaseArg, ThreadsArg};
 use crate::exit::{bad_input, stop_signal};
 use crate::job_args::JobArgs;
-use crate::output::{Output, note};
+use crate::output::note;
 use crate::plan::Totals;
-use crate::{table, units, watch};
+use crate::table::Layout;
+use crate::{certificate, units, watch};
 
 #[derive(Args)]
 pub struct Run {
@@ -21,7 +23,10 @@ pub struct Run {
     #[command(flatten)]
     threads: ThreadsArg,
     #[command(flatten)]
-    output: Output,
+    layout: Layout,
+    /// Write the job's certificate here when it is done
+    #[arg(long, env = "PSIBOUND_CERTIFICATE", value_name = "FILE")]
+    certificate: Option<PathBuf>,
     #[command(flatten)]
     job: JobArgs,
 }
@@ -36,6 +41,7 @@ impl Run {
                 "a task needs {needed}, and this machine has {available}: lower --memory"
             )));
         }
+        self.certificate.as_deref().map(certificate::check_writable).transpose()?;
         let database = self.database.parse()?;
         let interrupted = stop_signal()?;
 
@@ -57,7 +63,9 @@ impl Run {
             compute(id, &client, &access, &worker, interrupted).await
         });
         served?;
-        table::print(&results?, self.output)
+        let results = results?;
+        self.certificate.map(|path| certificate::write(&results, &path)).transpose()?;
+        self.layout.print_results(&results)
     }
 }
 

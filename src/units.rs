@@ -23,6 +23,12 @@ pub fn percent(share: f64) -> String {
     format!("{:.1}%", (1e3 * share).floor() / 10.0)
 }
 
+/// A share that is done, and the time left at the speed so far.
+pub fn progress(share: f64, elapsed: std::time::Duration) -> String {
+    let left = elapsed.as_secs_f64() * (1.0 / share - 1.0);
+    format!("{}, ETA {}", percent(share), if share > 0.0 { duration(left) } else { "unknown".into() })
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

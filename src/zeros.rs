@@ -141,8 +141,7 @@ impl Count {
             count += found?;
             let share = count as f64 / expected;
             if 0.0 < share && share < 0.99 {
-                let left = units::duration(start.elapsed().as_secs_f64() * (1.0 / share - 1.0));
-                line.show(&format!("{}, {count} zeros, ETA {left}", units::percent(share)));
+                line.show(&units::progress(share, start.elapsed()));
             }
         }
         drop(line);

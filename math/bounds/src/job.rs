@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Point, Ratio};
+use crate::{Engine, Point, Ratio, Smoothing};
 
 /// The enclosure of R holds from here on.
 pub(crate) const LEAST_ANALYTIC: Point = Point::new(1_000_000);
@@ -34,6 +34,25 @@ pub struct Job {
     pub height: Option<u64>,
     /// Bytes for one task. `None` takes the least of 1, 2, 4 and 8 GiB that wastes few zeros.
     pub memory: Option<u64>,
+    /// How R becomes a sum over zeros.
+    pub smoothing: Smoothing,
+    /// The arithmetic of the sums.
+    pub engine: Engine,
+    /// Rows instead of decades and ratios. They may overlap, and are cut to `from` and `to`, and in two
+    /// at `sieve_below`.
+    pub rows: Option<Vec<(Point, Point)>>,
+    /// Instead of the tolerance: the least work that proves |R| ≤ this on the analytic rows.
+    pub prove: Option<f64>,
+    /// The paper's c. The planner chooses each of these four that is not given.
+    pub c: Option<f64>,
+    /// The paper's ε, which needs `c`.
+    pub eps: Option<f64>,
+    /// The paper's α.
+    pub alpha: Option<f64>,
+    /// The height of the zeros, as a share of c/ε.
+    pub cut: Option<f64>,
+    /// The share of the tasks that are computed twice, by different workers and engines.
+    pub audit: f64,
 }
 
 /// Why a job cannot be planned. The messages name the command line's options.
@@ -55,26 +74,40 @@ pub enum JobError {
     Height(u64),
     #[error("--memory is {0} bytes, and a task needs at least 32M")]
     Memory(u64),
-    #[error("the job has too many rows: the limit is {MOST_ROWS}, so raise --ratio or shorten the range")]
+    #[error("the job has too many rows: the limit is {MOST_ROWS}, so raise --ratio, or give fewer --rows")]
     Rows,
+    #[error("the row from {from} to {to} must start at 2 or later, and end after it starts")]
+    Row { from: Point, to: Point },
+    #[error("none of the --rows lies between --from and --to")]
+    NoRows,
+    #[error("{option} is {value}, and must be {range}")]
+    Range { option: &'static str, value: f64, range: &'static str },
+    #[error("{0}")]
+    Options(&'static str),
+    #[error("{0}")]
+    Point(String),
     #[error(
-        "--to {to} at --tolerance {tolerance} needs zeros above the limit of 3e12: lower --to, raise --tolerance, or accept wider bounds with --height"
+        "--to {to} at {aim} needs zeros above the limit of 3e12: lower --to, ask for less, or accept wider bounds with --height"
     )]
-    Zeros { to: Point, tolerance: f64 },
+    Zeros { to: Point, aim: String },
     #[error(
-        "--tolerance is {tolerance}, and an analytic row from {from} cannot do better than {floor:.5}: raise it, or --sieve-below"
+        "{aim} is too little: an analytic row from {from} cannot do better than {floor:.5}, so raise it, or --sieve-below"
     )]
-    Floor { tolerance: f64, from: Point, floor: f64 },
+    Floor { aim: String, from: Point, floor: f64 },
     #[error(
-        "--tolerance {tolerance} is out of reach within the limit of 1T of memory for a task: raise it, or accept wider bounds with --height"
+        "{aim} is out of reach within the limit of 1T of memory for a task: raise it, or accept wider bounds with --height"
     )]
-    Unreachable { tolerance: f64 },
-    #[error("--memory {} is too little for this job at --tolerance {tolerance}: it needs --memory {}", size(*given), size(*needed))]
-    TooLittleMemory { tolerance: f64, given: u64, needed: u64 },
+    Unreachable { aim: String },
+    #[error("--memory {} is too little for this job at {aim}: it needs --memory {}", size(*given), size(*needed))]
+    TooLittleMemory { aim: String, given: u64, needed: u64 },
     #[error(
         "the job has {shares} pairs of a band and a row, and the limit is {limit}: raise --memory or --ratio"
     )]
     Tasks { shares: u64, limit: u64 },
+    #[error("on the row from {from}, {what}")]
+    Hypothesis { from: Point, what: String },
+    #[error("scouting the rows failed: {0}")]
+    Scout(String),
 }
 
 fn size(bytes: u64) -> String {
@@ -92,6 +125,15 @@ impl Job {
             tolerance: 0.05,
             height: None,
             memory: None,
+            smoothing: Smoothing::default(),
+            engine: Engine::default(),
+            rows: None,
+            prove: None,
+            c: None,
+            eps: None,
+            alpha: None,
+            cut: None,
+            audit: 0.0,
         }
     }
 
@@ -105,11 +147,51 @@ impl Job {
         require(tolerance > 0.0 && tolerance.is_finite(), JobError::Tolerance(tolerance))?;
         let (height, memory) = (self.height.unwrap_or(MOST_HEIGHT), self.memory.unwrap_or(LEAST_MEMORY));
         require((LEAST_HEIGHT..=MOST_HEIGHT).contains(&height), JobError::Height(height))?;
-        require(memory >= LEAST_MEMORY, JobError::Memory(memory))
+        require(memory >= LEAST_MEMORY, JobError::Memory(memory))?;
+
+        let within = |option, value: Option<f64>, holds: fn(f64) -> bool, range| {
+            value.map_or(Ok(()), |value| require(holds(value), JobError::Range { option, value, range }))
+        };
+        within("--prove", self.prove, |bound| bound > 0.0 && bound.is_finite(), "a finite number above 0")?;
+        within("--audit", Some(self.audit), |share| (0.0..=1.0).contains(&share), "between 0 and 1")?;
+        within("--c", self.c, |c| (3.0..=100.0).contains(&c), "between 3 and 100")?;
+        within("--eps", self.eps, |eps| 0.0 < eps && eps < 1e-4, "above 0 and below 1e-4")?;
+        within("--alpha", self.alpha, |alpha| (0.0..1.0).contains(&alpha), "at least 0 and below 1")?;
+        within("--cut", self.cut, |cut| 0.0 < cut && cut <= 1.0, "above 0 and at most 1")?;
+        let by_hand = [self.c, self.eps, self.alpha, self.cut].iter().any(Option::is_some);
+        require(
+            !by_hand || self.smoothing == Smoothing::Logan,
+            JobError::Options("--c, --eps, --alpha and --cut need --smoothing logan"),
+        )?;
+        require(self.eps.is_none() || self.c.is_some(), JobError::Options("--eps needs --c"))
     }
 
-    /// The rows' ends. The first decade is joined to the second.
-    pub(crate) fn rows(&self) -> Result<Vec<(Point, Point)>, JobError> {
+    /// The rows' ends, in order.
+    pub(crate) fn row_ends(&self) -> Result<Vec<(Point, Point)>, JobError> {
+        let Some(given) = &self.rows else { return self.regular_rows() };
+        let mut rows = Vec::new();
+        for &(from, to) in given {
+            if from.get() < 2 || to <= from {
+                return Err(JobError::Row { from, to });
+            }
+            let (from, to) = (from.max(self.from), to.min(self.to));
+            rows.extend(
+                [(from, to.min(self.sieve_below)), (from.max(self.sieve_below), to)]
+                    .into_iter()
+                    .filter(|row| row.0 < row.1),
+            );
+        }
+        rows.sort_unstable();
+        rows.dedup();
+        match rows.len() {
+            0 => Err(JobError::NoRows),
+            count if count.max(given.len()) > MOST_ROWS => Err(JobError::Rows),
+            _ => Ok(rows),
+        }
+    }
+
+    /// Decades, the first joined to the second, and then the ratio's rows.
+    fn regular_rows(&self) -> Result<Vec<(Point, Point)>, JobError> {
         let (mut rows, mut from) = (Vec::new(), self.from);
         while from < self.to {
             let to = match from < self.sieve_below {
@@ -131,9 +213,28 @@ mod tests {
     use super::*;
 
     #[test]
+    fn given_rows_are_cut_to_the_range_and_at_the_sieves_end() {
+        let points = |rows: &[(u128, u128)]| {
+            rows.iter().map(|row| (Point::new(row.0), Point::new(row.1))).collect::<Vec<_>>()
+        };
+        let rows = Some(points(&[
+            (5_000_000, 9_000_000),
+            (2, 2_000_000),
+            (50, 60),
+            (50, 60),
+            (8_000_000, 9_000_000),
+        ]));
+        let job = Job { rows, sieve_below: LEAST_ANALYTIC, ..Job::up_to(Point::new(8_000_000)) };
+        assert_eq!(
+            job.row_ends(),
+            Ok(points(&[(2, 1_000_000), (50, 60), (1_000_000, 2_000_000), (5_000_000, 8_000_000)]))
+        );
+    }
+
+    #[test]
     fn rows_are_decades_and_then_doublings() {
         let job = Job { sieve_below: Point::new(3_000_000), ..Job::up_to(Point::new(10_000_000)) };
-        let ends: Vec<u128> = job.rows().unwrap().iter().map(|row| row.1.get()).collect();
+        let ends: Vec<u128> = job.row_ends().unwrap().iter().map(|row| row.1.get()).collect();
         assert_eq!(ends, [100, 1000, 10_000, 100_000, 1_000_000, 3_000_000, 6_000_000, 10_000_000]);
     }
 }

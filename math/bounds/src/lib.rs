@@ -1,4 +1,4 @@
-//! Certified bounds for R(x) = (x − ψ(x))/√x.
+//! Certified bounds for R(x) = (x − ψ(x))/√x, and for the remainders of θ, π* and π.
 //!
 //! A [`Job`] becomes a [`Plan`] of independent [`Task`]s, and their [`Outcome`]s become a [`Table`].
 //! Planning and aggregation are pure functions, and nothing here touches a network or a database.
@@ -13,26 +13,34 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod aggregate;
 mod band;
-mod bracket;
+mod certificate;
+mod choice;
+mod evaluation;
 mod job;
 mod number;
 mod plan;
 mod progress;
+mod remainders;
+mod self_test;
 mod sieve;
 mod smoothing;
 mod table;
 mod task;
 
-pub use bracket::Bracket;
+pub use certificate::{Certificate, CertificateError, Reliance};
+pub use choice::{ChoiceError, Engine, Smoothing};
+pub use evaluation::{Evaluated, Evaluation};
 pub use job::{Job, JobError};
 #[doc(hidden)]
 pub use number::exactly;
 pub use number::{NumberError, Point, Ratio};
 pub use plan::{Plan, Row};
 pub use progress::Progress;
-pub use table::{Method, Table, TableError, TableRow};
+pub use remainders::Range;
+pub use self_test::self_test;
+pub use smoothing::LoganParameters;
+pub use table::{Bracket, Claim, Counterexample, Method, Statement, Table, TableError, TableRow};
 pub use task::{Outcome, OutcomeError, Task, TaskError};
 
 /// Changes whenever a task's outcome can change by a bit. Machines on one job must agree on it.

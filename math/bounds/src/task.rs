@@ -4,9 +4,9 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use crate::Progress;
 use crate::band::{BandOutcome, BandTask};
-use crate::sieve::{self, SieveTask};
-use crate::{Bracket, Progress};
+use crate::sieve::{self, SieveOutcome, SieveTask};
 
 /// Work that needs nothing but its own description.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -19,14 +19,14 @@ pub(crate) enum Work {
     Band(BandTask),
 }
 
-/// What a task proved. It is the same to the bit on every machine and any number of threads.
+/// What a task proved. With the fixed engine it is the same to the bit on every machine.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Outcome(pub(crate) Proved);
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Proved {
-    Sieve(Bracket),
+    Sieve(Box<SieveOutcome>),
     Band(BandOutcome),
 }
 
@@ -43,6 +43,15 @@ pub enum TaskError {
     /// The system refused the memory.
     #[error("cannot allocate the FFT's grid: {0}")]
     Memory(std::io::Error),
+    /// The FFT and a direct sum disagree, so the program or the machine is at fault.
+    #[error(
+        "the counter-check failed at log x = {y}: interpolation gave {interpolated}, and a direct sum {direct}"
+    )]
+    #[allow(missing_docs, reason = "the message says it")]
+    CounterCheck { y: f64, interpolated: f64, direct: f64 },
+    /// A known result came out wrong.
+    #[error("the self-test failed: {0}")]
+    SelfTest(&'static str),
     /// No planner makes such a task.
     #[error("the task is malformed")]
     Malformed,
@@ -81,16 +90,32 @@ impl Task {
     /// Does the work, on the current `rayon` pool.
     pub fn run(&self, progress: &Progress) -> Result<Outcome, TaskError> {
         Ok(Outcome(match &self.0 {
-            Work::Sieve(task) => Proved::Sieve(task.run(progress)?),
+            Work::Sieve(task) => Proved::Sieve(Box::new(task.run(progress)?)),
             Work::Band(task) => Proved::Band(task.run(progress)?),
         }))
+    }
+
+    /// The same task on the other engine. A sieve task is its own twin.
+    pub fn twin(&self) -> Self {
+        match &self.0 {
+            Work::Band(task) => Self(Work::Band(BandTask { engine: task.engine.other(), ..task.clone() })),
+            Work::Sieve(_) => self.clone(),
+        }
+    }
+
+    /// Whether two outcomes, of this task or of its twin, agree within their proved errors.
+    pub fn agrees(&self, first: &Outcome, second: &Outcome) -> bool {
+        let agree = match (&first.0, &second.0) {
+            (Proved::Band(first), Proved::Band(second)) => first.agrees_with(second),
+            _ => first == second,
+        };
+        agree && self.check(first).is_ok() && self.check(second).is_ok()
     }
 
     /// Checks that an outcome has this task's shape and finite numbers. It does not recompute.
     pub fn check(&self, outcome: &Outcome) -> Result<(), OutcomeError> {
         match (&self.0, &outcome.0) {
-            (Work::Sieve(_), Proved::Sieve(bracket)) if bracket.is_consistent() => Ok(()),
-            (Work::Sieve(_), Proved::Sieve(_)) => Err(OutcomeError("its bounds contradict each other")),
+            (Work::Sieve(task), Proved::Sieve(outcome)) => task.check(outcome),
             (Work::Band(task), Proved::Band(outcome)) => task.check(outcome),
             _ => Err(OutcomeError("it is of another kind")),
         }

@@ -14,9 +14,22 @@ const LEAF: usize = 128;
 /// Eight complex numbers in memory, as the bits of their parts.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C, align(64))]
-pub(crate) struct Block([[i64; LANES]; 2]);
+pub(crate) struct Block(pub [[i64; LANES]; 2]);
 
 impl Block {
+    /// Exchanges lanes and blocks.
+    #[inline(always)]
+    pub fn transpose<S: Simd>(simd: S, mut blocks: [Self; LANES]) -> [Self; LANES] {
+        for part in 0..2 {
+            let mut rows = [i64x8::splat(simd, 0); LANES];
+            (0..LANES).for_each(|i| rows[i] = i64x8::load_array(simd, blocks[i].0[part]));
+            for (block, row) in blocks.iter_mut().zip(transpose(rows)) {
+                block.0[part] = row.to_array();
+            }
+        }
+        blocks
+    }
+
     #[inline(always)]
     pub fn load<S: Simd, A: Arithmetic>(&self, simd: S) -> Complex<A::Lanes<S>> {
         let [re, im] = self.0;
@@ -39,6 +52,22 @@ pub(crate) trait Arithmetic {
 
     fn root(point: Complex<f64>) -> Self::Root;
     fn rotate<S: Simd>(value: Complex<Self::Lanes<S>>, root: Self::Root) -> Complex<Self::Lanes<S>>;
+}
+
+pub(crate) struct Doubles;
+
+impl Arithmetic for Doubles {
+    type Lanes<S: Simd> = f64x8<S>;
+    type Root = Complex<f64>;
+
+    fn root(point: Complex<f64>) -> Complex<f64> {
+        point
+    }
+
+    #[inline(always)]
+    fn rotate<S: Simd>(value: Complex<f64x8<S>>, root: Complex<f64>) -> Complex<f64x8<S>> {
+        value.times(Complex::splat(value.re.simd, root.re, root.im))
+    }
 }
 
 /// The transform xₖ = Σ xⱼ·e(jk/n), by decimation in frequency with radix 4.

@@ -87,6 +87,12 @@ impl Interval {
         sinh => sinh_ref;
     }
 
+    /// The logarithmic integral li, which increases above 1.
+    pub fn li(&self) -> Self {
+        let log = self.ln();
+        if log.lo > 0 { Self::outward(80, log.lo.eint_ref(), log.hi.eint_ref()) } else { Self::everything() }
+    }
+
     /// The cosine: its value at one end, widened by the width, since it is 1-Lipschitz.
     pub fn cos(&self) -> Self {
         Self::outward(self.precision(), self.lo.cos_ref(), self.lo.cos_ref()).widen(self.width())

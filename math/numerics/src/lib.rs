@@ -8,8 +8,9 @@
 mod bandlimited;
 mod bound;
 mod circle;
+mod direct;
+mod engine;
 mod fft;
-mod fixed;
 mod frequencies;
 mod interval;
 mod lattice;
@@ -28,7 +29,8 @@ pub use interval::Interval;
 #[doc(hidden)]
 pub use {
     circle::Circle,
-    fixed::FixedEngine,
+    direct::Direct,
+    engine::{Engine, Evaluator},
     frequencies::{FREQUENCY_BITS, Frequencies, Run, TILE, Weight},
     lattice::MOST_SPAN,
     narrow::{NarrowSum, Wave},

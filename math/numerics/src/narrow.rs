@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 
 use bytemuck::Zeroable;
 
-use crate::fft::{Arithmetic, Block, Fft};
+use crate::fft::{Block, Doubles, Fft};
 use crate::simd::*;
 use crate::window::Window;
 use crate::{Bound, Circle, horner};
@@ -16,22 +16,6 @@ const TAPS: usize = 2 * LANES;
 const TERMS: usize = 15;
 
 static WINDOW: LazyLock<Window<TAPS, TERMS>> = LazyLock::new(Window::new);
-
-struct Doubles;
-
-impl Arithmetic for Doubles {
-    type Lanes<S: Simd> = f64x8<S>;
-    type Root = Complex<f64>;
-
-    fn root(point: Complex<f64>) -> Complex<f64> {
-        point
-    }
-
-    #[inline(always)]
-    fn rotate<S: Simd>(value: Complex<f64x8<S>>, root: Complex<f64>) -> Complex<f64x8<S>> {
-        value.times(Complex::splat(value.re.simd, root.re, root.im))
-    }
-}
 
 /// amplitude·e(phase + frequency·k), with the angles in units of 2⁻¹²⁸ turns.
 #[derive(Clone, Copy, Default)]

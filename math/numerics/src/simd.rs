@@ -30,11 +30,15 @@ pub fn limit(limit: Limit) {
     LIMIT.store(limit as u8, Relaxed);
 }
 
+pub(crate) fn is_portable() -> bool {
+    LIMIT.load(Relaxed) == Limit::Portable as u8
+}
+
 /// The instruction set in use.
 pub fn level() -> Level {
     let best = Level::new();
     match LIMIT.load(Relaxed) {
-        limit if limit == Limit::Portable as u8 => Level::fallback(),
+        _ if is_portable() => Level::fallback(),
         #[cfg(target_arch = "x86_64")]
         limit if limit == Limit::Avx2 as u8 => best.as_avx2().map_or(best, Level::Avx2),
         _ => best,

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use crate::frequencies::{CELL, MOST_LAYERS, TILE, Tile};
 use crate::simd::*;
-use crate::{Bound, Circle, Frequencies, Interval, Weight};
+use crate::{Bound, Circle, Frequencies, Interval, Part, Weight};
 
 /// The frequencies that one thread takes at a time. Fixed, so that the threads do not change a bit.
 pub(crate) const CHUNK: u64 = 256 * TILE;
@@ -57,11 +57,12 @@ impl<'a, W: Weight> Sum<'a, W> {
         self.chunks().map(of_chunk).collect::<Vec<_>>().into_iter().sum()
     }
 
-    /// The value at a point within 2⁻⁴⁴ of `y`, for 0 ≤ y ≤ 100.
+    /// The value at a point within 10⁻¹² of `y`, for 0 ≤ y ≤ 100. At a [`Peak`](crate::Peak) it is the very
+    /// point that was interpolated.
     pub fn near(&self, y: f64) -> Value {
         assert!((0.0..=100.0).contains(&y));
-        // Turns a cell, with 46 fractional bits.
-        let x = (y * CELL as f64 / std::f64::consts::TAU * (1u64 << 46) as f64).round() as u64;
+        // Turns a cell, with 46 fractional bits. The last six are cleared, which snaps it to any lattice.
+        let x = ((y * CELL as f64 / std::f64::consts::TAU * (1u64 << 40) as f64).round() as u64) << 6;
         let parts: Vec<_> =
             self.chunks().map(|chunk| crate::vectorize!(simd => self.add_up(simd, chunk, x))).collect();
         let total = parts.iter().fold(Complex::default(), |total, &part| total + part);
@@ -94,6 +95,21 @@ impl<'a, W: Weight> Sum<'a, W> {
             total = total + sum;
         }
         Complex { re: total.re.iter().sum(), im: total.im.iter().sum() }
+    }
+}
+
+impl Value {
+    /// Its real part or its modulus.
+    pub fn part(&self, part: Part) -> Interval {
+        match part {
+            Part::Real => self.re.clone(),
+            Part::Modulus => {
+                let (re, im) = (self.re.approximate(), self.im.approximate());
+                (Interval::from(re).pow(2) + Interval::from(im).pow(2))
+                    .sqrt()
+                    .widen(self.re.distance(re) + self.im.distance(im))
+            }
+        }
     }
 }
 

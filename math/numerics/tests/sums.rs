@@ -75,16 +75,14 @@ impl Case {
         if part == Part::Real { re.approximate() } else { re.approximate().hypot(im.approximate()) }
     }
 
-    fn suprema(&self, part: Part, borders: &[f64]) -> Suprema {
+    fn suprema(&self, engine: Engine, part: Part, borders: &[f64]) -> Suprema {
         let borders: Vec<Interval> = borders.iter().map(|&y| y.into()).collect();
-        FixedEngine::new(self.range.end - self.range.start, part).unwrap().suprema(
-            &self.sum(),
-            part,
-            &borders,
-        )
+        let mut evaluator = Evaluator::new(engine, self.range.end - self.range.start, part).unwrap();
+        evaluator.suprema(&self.sum(), part, &borders)
     }
 }
 
+const ENGINES: [Engine; 2] = [Engine::Fixed, Engine::Float];
 const HIGH: u64 = 2_999_999_000_000 / TILE * TILE;
 
 #[test]
@@ -93,13 +91,24 @@ fn direct_sums_enclose_the_truth_tightly() {
         for y in [0.0, 13.9, 69.07] {
             let value = case.sum().near(y);
             let (re, im) = case.exactly(&value.y);
-            assert!(value.y.distance(y).get() < 1e-13);
+            assert!(value.y.distance(y).get() < 1e-12);
             for (found, truth) in [(value.re, re), (value.im, im)] {
                 assert!(found.lower() <= truth.lower() && truth.upper() <= found.upper());
                 assert!(found.width() < case.sum().mass() * 1e-12);
             }
         }
     }
+}
+
+#[test]
+fn streamed_sums_enclose_the_truth_at_any_point() {
+    let case = Case::random(HIGH..HIGH + 640, 333, 11);
+    let mut frequencies: Vec<u128> =
+        case.distances.iter().map(|&d| (u128::from(HIGH) << 64) + (u128::from(d) << 34)).collect();
+    frequencies.sort_unstable();
+    let y = Interval::from(10u128.pow(25)).ln();
+    let ((found, mass), truth) = (Direct::new(&y).real_part(&Falling, &frequencies), case.exactly(&y).0);
+    assert!(found.lower() <= truth.lower() && truth.upper() <= found.upper() && found.width() < mass * 1e-12);
 }
 
 #[test]
@@ -110,9 +119,9 @@ fn every_peak_is_a_true_value_within_the_claimed_error() {
         (Case::random(HIGH..HIGH + 32_768, 200, 5), Part::Modulus),
         (Case::random(96..96 + 7 * TILE, 600, 6), Part::Modulus),
     ];
-    for (case, part) in cases {
+    for (&(ref case, part), engine) in cases.iter().flat_map(|case| ENGINES.map(|engine| (case, engine))) {
         let borders: Vec<f64> = (0..=12).map(|i| 43.0 + f64::from(i) / 16.0).collect();
-        let Suprema { peaks, errors, mass } = case.suprema(part, &borders);
+        let Suprema { peaks, errors, mass } = case.suprema(engine, part, &borders);
         let claimed = Errors { between_points: Bound::ZERO, ..errors }.total();
         assert!(claimed < mass * 1e-6, "{errors:?} {mass:?}");
         for peak in peaks {
@@ -128,11 +137,8 @@ fn no_point_exceeds_the_bound() {
     {
         // Each slice spans some 30 samples, and is searched at 20 points a sample.
         let borders: Vec<f64> = (0..=12).map(|i| 20.0 + f64::from(i) * 0.003).collect();
-        let Suprema { peaks, errors, .. } = case.suprema(part, &borders);
-        let at = |y: f64| match case.sum().near(y) {
-            value if part == Part::Real => value.re.approximate(),
-            value => value.re.approximate().hypot(value.im.approximate()),
-        };
+        let Suprema { peaks, errors, .. } = case.suprema(Engine::Fixed, part, &borders);
+        let at = |y: f64| case.sum().near(y).part(part).approximate();
         for (peak, from) in peaks.iter().zip(borders) {
             let most = (0..=600).map(|i| at(from + f64::from(i) * 5e-6)).fold(f64::MIN, f64::max);
             assert!(most <= peak.value + errors.total().get(), "{most} {peak:?}");
@@ -146,14 +152,16 @@ fn a_peak_between_two_samples_is_found() {
     let turn = std::f64::consts::TAU;
     for (range, part) in [(0..16_384, Part::Real), (1 << 20..(1 << 20) + 32_768, Part::Modulus)] {
         let spacing = turn / 4.0 / 16_384.0;
-        for fraction in [0.5, 0.25, 1.0 / 16.0, 7.0 / 16.0, 0.93] {
+        for (fraction, engine) in
+            [0.5, 0.25, 1.0 / 16.0, 7.0 / 16.0, 0.93].into_iter().flat_map(|f| ENGINES.map(|e| (f, e)))
+        {
             let y = (200_000.0 + fraction) * spacing;
             let aligned = |near: f64| ((near * y / turn).round() * turn + 2f64.atan()) / y;
             let edges =
                 if part == Part::Real { vec![range.end - 40] } else { vec![range.start + 1, range.end - 40] };
             let near = edges.into_iter().flat_map(|edge| (0..37).map(move |i| (edge + i) as f64));
             let case = Case::new(range.clone(), near.map(aligned));
-            let Suprema { peaks, errors, .. } = case.suprema(part, &[y - 0.01, y + 0.013]);
+            let Suprema { peaks, errors, .. } = case.suprema(engine, part, &[y - 0.01, y + 0.013]);
             let (truth, bound) = (case.part(part, y), peaks[0].value + errors.total().get());
             let best_sample =
                 case.part(part, y - fraction * spacing).max(case.part(part, y + (1.0 - fraction) * spacing));
@@ -171,7 +179,8 @@ fn threads_and_instruction_sets_change_no_bit() {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
         let all = || {
             (
-                [Part::Real, Part::Modulus].map(|part| case.suprema(part, &[30.0, 30.2, 30.7])),
+                [Part::Real, Part::Modulus]
+                    .map(|part| case.suprema(Engine::Fixed, part, &[30.0, 30.2, 30.7])),
                 case.sum().near(30.1).re.upper(),
             )
         };
@@ -196,5 +205,9 @@ fn a_false_ceiling_is_caught() {
     }
     let case = Case::random(0..640, 10, 10);
     let sum = Sum::new(&case.packed, 0..640, Liar);
-    FixedEngine::new(640, Part::Real).unwrap().suprema(&sum, Part::Real, &[1.into(), 1.5.into()]);
+    Evaluator::new(Engine::Fixed, 640, Part::Real).unwrap().suprema(
+        &sum,
+        Part::Real,
+        &[1.into(), 1.5.into()],
+    );
 }

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use psibound_numerics::FixedEngine;
+use psibound_numerics::Evaluator;
 use psibound_zeta::{Band, Height, expected_count};
 
 use super::{AnalyticRow, BandTask, part};
@@ -22,7 +22,7 @@ pub fn held(from: u64, to: u64) -> u64 {
 /// The bytes that a band needs on one thread. More threads use the grid's room before it exists.
 pub fn memory(from: u64, to: u64) -> u64 {
     let band = Band::new(Height::new(0), Height::new(to).min(Height::MOST)).expect("it is within the range");
-    held(from, to) + band.memory_per_thread() + FixedEngine::memory(to - from, part(from))
+    held(from, to) + band.memory_per_thread() + Evaluator::memory(to - from, part(from))
 }
 
 impl BandTask {
@@ -46,7 +46,7 @@ impl BandTask {
     /// Both sides.
     pub(super) fn cost_of_window(&self, row: &AnalyticRow) -> f64 {
         let to = self.to.min(row.height);
-        let per_zero = if self.from == 0 { 12e-9 } else { 6e-9 };
-        count(self.from, to) * per_zero + FixedEngine::memory(to - self.from, part(self.from)) as f64 * 1e-9
+        let per_zero = if self.from == 0 { 20e-9 } else { 10e-9 };
+        count(self.from, to) * per_zero + Evaluator::memory(to - self.from, part(self.from)) as f64 * 1e-9
     }
 }

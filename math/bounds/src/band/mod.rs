@@ -12,15 +12,17 @@ mod tests;
 mod witness;
 mod zeros;
 
-use psibound_numerics::{FixedEngine, Part, Peak, TILE};
+use psibound_numerics::{Bound, Evaluator, Interval, Part, Peak, TILE};
 use serde::{Deserialize, Serialize};
 
-use crate::smoothing::{Coefficients, Extremal, Side};
-use crate::{OutcomeError, Progress, TaskError};
+use crate::job::MOST_HEIGHT;
+use crate::smoothing::Side;
+use crate::{Engine, OutcomeError, Progress, TaskError};
 pub use cost::memory;
 pub use share::{BandOutcome, Budget, Share, Witness};
 pub use slices::{AnalyticRow, SLICES};
 use zeros::Zeros;
+pub use zeros::uncertainty;
 
 /// Parts of a window that threads scan apart, in a band that reports no slices.
 const STRANDS: usize = 8;
@@ -32,6 +34,7 @@ pub struct BandTask {
     pub to: u64,
     /// The bytes that it may use.
     pub memory: u64,
+    pub engine: Engine,
     pub rows: Vec<AnalyticRow>,
 }
 
@@ -40,12 +43,16 @@ fn part(from: u64) -> Part {
 }
 
 impl BandTask {
+    pub fn is_well_formed(&self) -> bool {
+        let heights = self.from.is_multiple_of(TILE)
+            && self.to.is_multiple_of(TILE)
+            && self.from < self.to
+            && self.to <= MOST_HEIGHT;
+        heights && self.rows.iter().all(|row| row.is_well_formed() && row.height > self.from)
+    }
+
     pub fn run(&self, progress: &Progress) -> Result<BandOutcome, TaskError> {
-        let aligned = |height: u64| height.is_multiple_of(TILE) && height > self.from;
-        if !(self.from.is_multiple_of(TILE)
-            && aligned(self.to)
-            && self.rows.iter().all(|row| aligned(row.height) && row.from < row.to))
-        {
+        if !self.is_well_formed() {
             return Err(TaskError::Malformed);
         }
         let (total, mut spent) = (self.cost(), self.cost_of_zeros());
@@ -54,7 +61,8 @@ impl BandTask {
         let zeros =
             Zeros::find(self.from..self.to, room, |found| progress.reach(found as f64 * share_of_one))?;
 
-        let mut engine = FixedEngine::new(self.to - self.from, part(self.from)).map_err(TaskError::Memory)?;
+        let mut engine = Evaluator::new(self.engine.numerics(), self.to - self.from, part(self.from))
+            .map_err(TaskError::Memory)?;
         let mut rows = Vec::new();
         for row in &self.rows {
             let cost = self.cost_of_window(row) / 2.0;
@@ -72,29 +80,40 @@ impl BandTask {
     fn share(
         &self,
         zeros: &Zeros,
-        engine: &mut FixedEngine,
+        engine: &mut Evaluator,
         row: &AnalyticRow,
         side: Side,
         mut window_done: impl FnMut() -> Result<(), TaskError>,
     ) -> Result<Share, TaskError> {
-        let (part, extremal) = (part(self.from), Extremal::new(row.height, side));
+        let majorant = row.majorant(side).map_err(|_| TaskError::Malformed)?;
+        let (part, coefficients, shift) = (part(self.from), majorant.coefficients(), majorant.shift());
         let per_window = if part == Part::Real { SLICES } else { STRANDS };
-        let (sum, borders) = (zeros.sum(row.height, extremal), row.borders(per_window));
+        let borders: Vec<Interval> = row.borders(per_window).iter().map(|y| y + &shift).collect();
+        let sum = zeros.sum(row.height, &coefficients);
         let (mut peaks, mut budget) = (Vec::<Peak>::new(), Budget::default());
         for window in borders.windows(per_window + 1).step_by(per_window) {
             let found = engine.suprema(&sum, part, window);
-            budget = budget.max(Budget {
-                radii: zeros.radii(&extremal, &window[per_window]),
-                weights_and_phases: found.errors.terms + extremal.error() * found.mass,
+            let here = Budget {
+                radii: coefficients.radii(&window[per_window], zeros.uncertainty),
+                weights_and_phases: found.errors.terms + coefficients.error() * found.mass,
                 approximation: found.errors.approximation,
                 round_off: found.errors.round_off,
                 truncation: found.errors.truncation,
                 between_points: found.errors.between_points,
-            });
+            };
+            budget = budget.combine(here, Bound::max);
             peaks.extend(found.peaks);
             window_done()?;
         }
         let highest = *peaks.iter().max_by(|a, b| a.value.total_cmp(&b.value)).expect("a row has a slice");
+        let direct = sum.near(highest.y).part(part);
+        if (direct.widen(budget.at_a_point()) - highest.value).sign().is_some() {
+            return Err(TaskError::CounterCheck {
+                y: highest.y,
+                interpolated: highest.value,
+                direct: direct.approximate(),
+            });
+        }
         Ok(match part {
             Part::Real => Share {
                 peaks: peaks.iter().map(|peak| peak.value).collect(),
@@ -116,6 +135,7 @@ impl BandTask {
             plausible(below, self.from) && plausible(through, self.to),
             "its counts of zeros are impossible",
         )?;
+        require(self.is_well_formed(), "the task is malformed")?;
         require(self.from > 0 || below == 0, "it counts zeros below 0")?;
         require(outcome.rows.len() == self.rows.len(), "it has another number of rows")?;
         for (row, shares) in self.rows.iter().zip(&outcome.rows) {

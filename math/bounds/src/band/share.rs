@@ -53,20 +53,49 @@ impl Budget {
             + self.between_points
     }
 
-    /// A budget that holds wherever either does.
-    pub fn max(self, other: Self) -> Self {
+    /// How far an interpolated value can be from the direct sum over the same zeros.
+    pub fn at_a_point(&self) -> Bound {
+        Self { radii: Bound::ZERO, between_points: Bound::ZERO, ..*self }.total()
+    }
+
+    /// Term by term.
+    pub fn combine(self, other: Self, both: fn(Bound, Bound) -> Bound) -> Self {
         Self {
-            radii: self.radii.max(other.radii),
-            weights_and_phases: self.weights_and_phases.max(other.weights_and_phases),
-            approximation: self.approximation.max(other.approximation),
-            round_off: self.round_off.max(other.round_off),
-            truncation: self.truncation.max(other.truncation),
-            between_points: self.between_points.max(other.between_points),
+            radii: both(self.radii, other.radii),
+            weights_and_phases: both(self.weights_and_phases, other.weights_and_phases),
+            approximation: both(self.approximation, other.approximation),
+            round_off: both(self.round_off, other.round_off),
+            truncation: both(self.truncation, other.truncation),
+            between_points: both(self.between_points, other.between_points),
         }
     }
 }
 
+impl BandOutcome {
+    /// Whether two computations of one task can both be right.
+    pub fn agrees_with(&self, other: &Self) -> bool {
+        let shares = self.rows.as_flattened().iter().zip(other.rows.as_flattened());
+        (self.zeros_below, self.zeros_through, self.rows.len())
+            == (other.zeros_below, other.zeros_through, other.rows.len())
+            && shares.into_iter().all(|(ours, theirs)| ours.agrees_with(theirs))
+    }
+}
+
 impl Share {
+    /// Both engines interpolate at the same points, so their peaks differ by their errors at most. Where
+    /// two peaks nearly tie, they may pick different ones for the witness, which is then about as good.
+    fn agrees_with(&self, other: &Self) -> bool {
+        let error = (self.budget.at_a_point() + other.budget.at_a_point()).get();
+        let witnesses = match (self.witness, other.witness) {
+            (Some(a), Some(b)) => (a.value - b.value).abs() <= if a.y == b.y { 1e-12 } else { 0.005 },
+            (a, b) => a == b,
+        };
+        witnesses
+            && self.budget.radii == other.budget.radii
+            && self.peaks.len() == other.peaks.len()
+            && self.peaks.iter().zip(&other.peaks).all(|(a, b)| (a - b).abs() <= error)
+    }
+
     pub fn is_finite(&self) -> bool {
         let witness = self.witness.iter().flat_map(|witness| [witness.value, witness.y]);
         self.peaks.iter().copied().chain(witness).chain([self.budget.total().get()]).all(f64::is_finite)

@@ -1,22 +1,31 @@
 //! An analytic row, and how it is cut: into *windows* that one FFT covers, and those into *slices*.
 
-use psibound_numerics::{Interval, MOST_SPAN};
+use psibound_numerics::{Bound, Interval, MOST_SPAN, TILE};
 use serde::{Deserialize, Serialize};
 
 use crate::Point;
+use crate::job::{MOST_HEIGHT, MOST_X};
+use crate::smoothing::{Hypothesis, LoganParameters, Majorant, Side};
 
 /// Slices in a window. They let the allowance be charged at the x where an extreme is.
 pub const SLICES: usize = 128;
 
-/// A row, and the height T of the zeros that bound it, which is a multiple of 32.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+/// A row, and the height T of the zeros that bound it.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct AnalyticRow {
     pub from: Point,
     pub to: Point,
     pub height: u64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub logan: Option<LoganParameters>,
 }
 
 impl AnalyticRow {
+    pub fn is_well_formed(&self) -> bool {
+        let ends = 0 < self.from.get() && self.from < self.to && self.to <= MOST_X;
+        ends && self.height.is_multiple_of(TILE) && self.height <= MOST_HEIGHT
+    }
+
     /// log x at both ends.
     pub fn ends(&self) -> [Interval; 2] {
         [self.from, self.to].map(|x| Interval::from(x.get()).ln())
@@ -32,5 +41,15 @@ impl AnalyticRow {
         let ([from, to], count) = (self.ends(), self.windows() * per_window);
         let step = (to - &from) / count;
         (0..=count).map(|i| &step * i + &from).collect()
+    }
+
+    pub fn majorant(&self, side: Side) -> Result<Majorant, Hypothesis> {
+        Majorant::new(self.logan, self.height, self.from.get(), side)
+    }
+
+    /// The smoothing's allowance on each slice.
+    pub fn allowances(&self, side: Side) -> Result<Vec<Bound>, Hypothesis> {
+        let majorant = self.majorant(side)?;
+        self.borders(SLICES).windows(2).map(|ends| majorant.allowance(&ends[0].hull(&ends[1]))).collect()
     }
 }

@@ -3,7 +3,11 @@
 use psibound_numerics::Interval;
 
 use super::*;
-use crate::smoothing::Logan;
+use crate::smoothing::{Coefficients, Logan, Majorant};
+
+fn extremal(height: u64, side: Side) -> Majorant {
+    Majorant::new(None, height, 1_000_000, side).unwrap()
+}
 
 fn zeros(height: u64) -> Zeros {
     Zeros::find(0..height, u64::MAX, |_| Ok(())).unwrap()
@@ -26,10 +30,13 @@ fn sums_agree_with_those_over_odlyzkos_zeros() {
         (1e9, 1_000_000, -0.048_890_2, -0.054_098_3),
         (1e10, 1_000_000, -0.419_719_9, -0.424_488_6),
     ] {
-        close(-zeros.real_part(height, &Extremal::new(height, Side::Lower), log(x)).1, plus);
-        close(zeros.real_part(height, &Extremal::new(height, Side::Upper), log(x)).1, minus);
+        close(-zeros.real_part(height, &extremal(height, Side::Lower).coefficients(), log(x)).1, plus);
+        close(zeros.real_part(height, &extremal(height, Side::Upper).coefficients(), log(x)).1, minus);
     }
-    close(zeros.real_part(1_000_000, &Logan::new(25, 1_000_000).unwrap(), log(1e10)).1, -0.422_665_3);
+    close(
+        zeros.real_part(1_000_000, &Coefficients::Logan(Logan::up_to(25, 1_000_000).unwrap()), log(1e10)).1,
+        -0.422_665_3,
+    );
 }
 
 /// With T = 8x the sums resolve single primes. Without the term 2/√x, which is mostly the known constant
@@ -49,9 +56,9 @@ fn the_enclosure_holds_on_both_sides_of_every_prime_power() {
         jumps += 1;
         for side in Side::BOTH {
             for (x, psi) in [(n as f64 - 1e-4, &before), (n as f64 + 1e-4, &psi)] {
-                let (y, sum) = zeros.real_part(HEIGHT, &Extremal::new(HEIGHT, side), log(x));
+                let (y, sum) = zeros.real_part(HEIGHT, &extremal(HEIGHT, side).coefficients(), log(x));
                 let (bound, root) =
-                    (sum.widen(Extremal::allowance(HEIGHT, n.into(), &y)).upper(), (&y / 2).exp());
+                    (sum.widen(extremal(HEIGHT, side).allowance(&y).unwrap()).upper(), (&y / 2).exp());
                 let slack = Interval::from(bound) - (y.exp() - psi) / &root * side.sign();
                 assert!(slack.lower() >= 0.0 && slack.upper() < 0.02, "{x} {side:?} {slack:?}");
                 let constant = (-(Interval::pi() * 2).ln() * side.sign() + 2) / root;
@@ -64,8 +71,12 @@ fn the_enclosure_holds_on_both_sides_of_every_prime_power() {
 
 #[test]
 fn a_malformed_task_is_an_error() {
-    let row =
-        AnalyticRow { from: crate::Point::new(1 << 20), to: crate::Point::new(1 << 21), height: 100_001 };
-    let task = BandTask { from: 0, to: 100_000, memory: 1 << 30, rows: vec![row] };
+    let row = AnalyticRow {
+        from: crate::Point::new(1 << 20),
+        to: crate::Point::new(1 << 21),
+        height: 100_001,
+        logan: None,
+    };
+    let task = BandTask { from: 0, to: 100_000, memory: 1 << 30, engine: Engine::Fixed, rows: vec![row] };
     assert!(matches!(task.run(&Progress::default()), Err(TaskError::Malformed)));
 }

@@ -3,7 +3,7 @@
 use psibound_numerics::Interval;
 
 use super::{AnalyticRow, Witness, Zeros};
-use crate::smoothing::{Extremal, Logan, Side};
+use crate::smoothing::{Coefficients, Logan, Side};
 
 /// A witness near the peak at `y`, from the zeros up to `top`.
 pub fn find(zeros: &Zeros, top: u64, row: &AnalyticRow, side: Side, y: f64) -> Option<Witness> {
@@ -14,8 +14,8 @@ pub fn find(zeros: &Zeros, top: u64, row: &AnalyticRow, side: Side, y: f64) -> O
 
 /// The y nearest to `y` that is at least `room` inside the row, if there is one.
 fn inside(row: &AnalyticRow, y: f64, room: f64) -> Option<f64> {
-    // A direct sum moves its point by up to 2⁻⁴⁴.
-    let ([from, to], room) = (row.ends(), room + 1e-12);
+    // A direct sum moves its point by up to 10⁻¹².
+    let ([from, to], room) = (row.ends(), room + 2e-12);
     let (least, most) = (from.upper() + room, to.lower() - room);
     (least <= most).then(|| y.clamp(least, most))
 }
@@ -27,11 +27,12 @@ fn contains(row: &AnalyticRow, window: &Interval) -> bool {
 
 fn average(zeros: &Zeros, height: u64, row: &AnalyticRow, side: Side, y: f64) -> Option<Witness> {
     let c = Logan::sharpness(row.to.get());
-    let logan = Logan::new(c, height)?;
+    let logan = Logan::up_to(c, height).ok()?;
+    let coefficients = Coefficients::Logan(logan.clone());
     let epsilon = logan.epsilon().magnitude();
     let at = |y: f64| {
-        let (y, sum) = zeros.real_part(height, &logan, inside(row, y, epsilon.get())?);
-        let value = (sum * side.sign()).widen(logan.allowance(&y)).lower();
+        let (y, sum) = zeros.real_part(height, &coefficients, inside(row, y, epsilon.get())?);
+        let value = (sum * side.sign()).widen(logan.distance_from_average(&y)).lower();
         contains(row, &y.widen(epsilon)).then(|| Witness { value, y: y.approximate() })
     };
     // A window that resolves single primes does better beside the jump at the peak than across it.
@@ -46,8 +47,11 @@ fn average(zeros: &Zeros, height: u64, row: &AnalyticRow, side: Side, y: f64) ->
 
 /// The other side's bound at one point.
 fn point(zeros: &Zeros, row: &AnalyticRow, side: Side, y: f64) -> Option<Witness> {
+    let majorant = row.majorant(side.opposite()).ok()?;
+    let shift = majorant.shift();
     let (y, sum) =
-        zeros.real_part(row.height, &Extremal::new(row.height, side.opposite()), inside(row, y, 0.0)?);
-    let value = (-sum).widen(Extremal::allowance(row.height, row.from.get(), &y)).lower();
+        zeros.real_part(row.height, &majorant.coefficients(), inside(row, y, 0.0)? + shift.approximate());
+    let y = y - shift;
+    let value = (-sum).widen(majorant.allowance(&y).ok()?).lower();
     contains(row, &y).then(|| Witness { value, y: y.approximate() })
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use psibound_numerics::{Bound, FREQUENCY_BITS, Frequencies, Interval, Run, Sum};
-use psibound_zeta::{Band, Height, Segment};
+use psibound_zeta::{Band, Height, Segment, Zero};
 
 use crate::TaskError;
 use crate::smoothing::Coefficients;
@@ -14,7 +14,7 @@ pub struct Zeros {
     pub indices: Range<u64>,
     frequencies: Frequencies,
     /// Σ r/γ, where r bounds the distance of a packed zero from the true one.
-    uncertainty: Bound,
+    pub uncertainty: Bound,
 }
 
 impl Zeros {
@@ -39,42 +39,33 @@ impl Zeros {
     }
 
     /// The sum over the zeros here up to the height `cut`.
-    pub fn sum<C: Coefficients>(&self, cut: u64, coefficients: C) -> Sum<'_, C> {
-        Sum::new(&self.frequencies, self.heights.start..cut.min(self.heights.end), coefficients)
-    }
-
-    /// How much the zeros' radii can change a sum, up to `y`. The zeros' intervals are disjoint, so at
-    /// most one of them is counted on the wrong side of the cut.
-    pub fn radii(&self, coefficients: &impl Coefficients, y: &Interval) -> Bound {
-        coefficients.decay() * (y.magnitude() + 1.0) * self.uncertainty + coefficients.at_cut()
+    pub fn sum(&self, cut: u64, coefficients: &Coefficients) -> Sum<'_, Coefficients> {
+        Sum::new(&self.frequencies, self.heights.start..cut.min(self.heights.end), coefficients.clone())
     }
 
     /// A point next to `y`, and the real part of the sum over the true zeros there, added term by term.
-    pub fn real_part<C: Coefficients + Clone>(
-        &self,
-        cut: u64,
-        coefficients: &C,
-        y: f64,
-    ) -> (Interval, Interval) {
-        let sum = self.sum(cut, coefficients.clone());
+    pub fn real_part(&self, cut: u64, coefficients: &Coefficients, y: f64) -> (Interval, Interval) {
+        let sum = self.sum(cut, coefficients);
         let value = sum.near(y);
-        let error = self.radii(coefficients, &value.y) + coefficients.error() * sum.mass();
+        let error = coefficients.radii(&value.y, self.uncertainty) + coefficients.error() * sum.mass();
         (value.y, value.re.widen(error))
     }
+}
+
+/// Σ r/γ, where r bounds the distance of a zero from its height cut to `bits` fractional bits.
+pub fn uncertainty(zeros: &[Zero], bits: u32) -> Bound {
+    let cut = Bound::power_of_two(-(bits as i32)).get();
+    let of_group = |zeros: &[Zero]| {
+        let radii = zeros.iter().map(|zero| zero.radius().get() + cut).sum();
+        Bound::rounded(radii, zeros.len() + 1) / (zeros[0].height().scaled(0) as u64 - 1) as f64
+    };
+    zeros.chunks(16).map(of_group).sum()
 }
 
 fn pack(segment: Segment) -> (Run, Range<u64>, Bound) {
     let [from, to] = [segment.from, segment.to].map(|end| end.scaled(0) as u64);
     let origin = segment.from.scaled(FREQUENCY_BITS);
     let distances = segment.zeros.iter().map(|zero| (zero.height().scaled(FREQUENCY_BITS) - origin) as u64);
-    let packing = Bound::power_of_two(-(FREQUENCY_BITS as i32)).get();
-    let uncertainty = segment.zeros.chunks(64).map(|zeros| {
-        let radii = zeros.iter().map(|zero| zero.radius().get() + packing).sum();
-        Bound::rounded(radii, 65) / (zeros[0].height().scaled(0) as u64 - 1) as f64
-    });
-    (
-        Run::new(from..to, distances),
-        segment.below..segment.below + segment.zeros.len() as u64,
-        uncertainty.sum(),
-    )
+    let indices = segment.below..segment.below + segment.zeros.len() as u64;
+    (Run::new(from..to, distances), indices, uncertainty(&segment.zeros, FREQUENCY_BITS))
 }

@@ -2,8 +2,9 @@
 
 use super::bands::Bands;
 use super::overshoot::{Choice, Model};
+use super::scout;
 use crate::job::{LEAST_MEMORY, MOST_HEIGHT};
-use crate::{Job, JobError, Point};
+use crate::{Job, JobError, Point, Smoothing};
 
 /// What a job may take for a task unless it says otherwise.
 const DEFAULT_MEMORIES: [u64; 4] = [1 << 30, 2 << 30, 4 << 30, 8 << 30];
@@ -18,32 +19,44 @@ pub struct Heights {
 
 impl Heights {
     pub fn new(job: &Job, rows: &[(Point, Point)]) -> Result<Self, JobError> {
-        let models: Vec<Model> = rows.iter().map(|&(from, to)| Model::new(from, to)).collect();
+        let mut models: Vec<Model> = rows.iter().map(|&(from, to)| Model::new(job, from, to)).collect();
         let memories = job.memory.as_ref().map_or(&DEFAULT_MEMORIES[..], std::slice::from_ref);
+        let largest = memories[memories.len() - 1];
+        let hardest = (0..rows.len()).max_by_key(|&row| rows[row].1).expect("there is a row");
+        let refuse = |models: &[Model]| refusal(job, [&models[0], &models[hardest]], largest);
+        if job.height.is_none() && job.eps.is_none() && models[hardest].least_height() > MOST_HEIGHT as f64 {
+            return Err(refuse(&models));
+        }
+        if let (Some(bound), Some(bands)) = (job.prove, Bands::new(largest, scout::HEIGHT)) {
+            let height = scout::HEIGHT.min(bands.lowest).min(job.height.unwrap_or(u64::MAX) / 32 * 32);
+            let sightings = scout::scout(rows, height)?;
+            let refuted = sightings.iter().any(|sighting| sighting.reached > bound);
+            models
+                .iter_mut()
+                .zip(sightings)
+                .for_each(|(model, sighting)| model.sighted(sighting, height, refuted));
+        }
+
         let mut options: Vec<Self> =
             memories.iter().filter_map(|&memory| Self::with(job, &models, memory)).collect();
-        let Some(largest) = options.last() else {
-            return Err(refusal(job, rows, &models, memories[memories.len() - 1]));
-        };
-        let (top, worst) = (largest.top() as f64, largest.worst().max(job.tolerance));
-        let will_do = |option: &Self| {
-            option.top() as f64 <= MOST_WASTE * top
-                && (option.worst() <= job.tolerance || option.worst() <= 1.05 * worst)
-        };
+        let Some(best) = options.last() else { return Err(refuse(&models)) };
+        let (top, miss) = (best.top() as f64, best.miss());
+        let will_do = |option: &Self| option.top() as f64 <= MOST_WASTE * top && option.miss() <= 1.1 * miss;
         let place = options.iter().position(will_do).unwrap_or(options.len() - 1);
         Ok(options.swap_remove(place))
     }
 
-    /// `None` if the memory holds no band, or if a row misses the tolerance and the job allows no miss.
+    /// `None` if the memory holds no band, or if a row misses its aim and the job allows no miss.
     fn with(job: &Job, models: &[Model], memory: u64) -> Option<Self> {
         let most = job.height.unwrap_or(MOST_HEIGHT);
+        // The paper's smoothing is coarse near 10⁶, and a claim may be too close to call.
+        let may_miss = job.height.is_some() || job.smoothing == Smoothing::Logan || job.prove.is_some();
         // Higher bands hold more zeros and so are narrower, which in turn asks for more height.
-        let mut top = models.iter().map(|model| model.least_height(job.tolerance) as u64).max()?.min(most);
+        let mut top = models.iter().map(|model| model.least_height() as u64).max()?.min(most);
         loop {
             let bands = Bands::new(memory, top)?;
             let choose = |model: &Model| {
-                Some(model.choose(job.tolerance, &bands, most))
-                    .filter(|choice| job.height.is_some() || choice.overshoot <= job.tolerance)
+                Some(model.choose(&bands, most)).filter(|choice| may_miss || choice.miss <= 0.0)
             };
             let heights = Self { bands, choices: models.iter().map(choose).collect::<Option<_>>()? };
             top = heights.top().max(top);
@@ -57,26 +70,24 @@ impl Heights {
         self.choices.iter().map(|choice| choice.height).fold(0, u64::max)
     }
 
-    fn worst(&self) -> f64 {
-        self.choices.iter().map(|choice| choice.overshoot).fold(0.0, f64::max)
+    fn miss(&self) -> f64 {
+        self.choices.iter().map(|choice| choice.miss).fold(0.0, f64::max)
     }
 }
 
-/// Why a job cannot be planned with `memory`.
-fn refusal(job: &Job, rows: &[(Point, Point)], models: &[Model], memory: u64) -> JobError {
-    let (tolerance, last) = (job.tolerance, models.len() - 1);
-    if job.height.is_none() && models[0].floor() >= tolerance {
-        return JobError::Floor { tolerance, from: rows[0].0, floor: models[0].floor() };
+/// Why a job cannot be planned with `memory`. Only its hardest rows are tried, which keeps this quick.
+fn refusal(job: &Job, [first, last]: [&Model; 2], memory: u64) -> JobError {
+    let aim = job.prove.map_or(format!("--tolerance {}", job.tolerance), |bound| format!("--prove {bound}"));
+    if job.height.is_none() && first.floor() >= job.prove.unwrap_or(job.tolerance) {
+        return JobError::Floor { aim, from: first.from, floor: first.floor() };
     }
-    // The end rows are the hardest, so they alone are tried, which keeps a refusal quick.
-    let ends = [0, last].map(|row| Model::new(rows[row].0, rows[row].1));
-    let larger =
+    let (ends, within) =
+        ([first.clone(), last.clone()], job.height.is_some() || last.least_height() <= MOST_HEIGHT as f64);
+    let mut larger =
         (LEAST_MEMORY.ilog2()..=MOST_MEMORY.ilog2()).map(|bits| 1 << bits).filter(|&size| size > memory);
-    match larger.into_iter().find(|&size| Heights::with(job, &ends, size).is_some()) {
-        Some(needed) => JobError::TooLittleMemory { tolerance, given: memory, needed },
-        None if models[last].least_height(tolerance) < MOST_HEIGHT as f64 / 4.0 => {
-            JobError::Unreachable { tolerance }
-        }
-        None => JobError::Zeros { to: rows[last].1, tolerance },
+    match larger.find(|&size| within && Heights::with(job, &ends, size).is_some()) {
+        Some(needed) => JobError::TooLittleMemory { aim, given: memory, needed },
+        None if last.least_height() < MOST_HEIGHT as f64 / 4.0 => JobError::Unreachable { aim },
+        None => JobError::Zeros { to: last.to, aim },
     }
 }

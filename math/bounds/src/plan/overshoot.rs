@@ -7,74 +7,121 @@ use std::f64::consts::{PI, TAU};
 use psibound_numerics::TILE;
 
 use super::bands::Bands;
-use crate::Point;
+use super::logan::Tuner;
+use super::scout::Sighting;
 use crate::job::LEAST_HEIGHT;
-use crate::smoothing::Logan;
+use crate::smoothing::{Logan, LoganParameters};
+use crate::{Job, Point, Smoothing};
 
 /// The loss of a witness, in standard deviations of what its average smooths away.
 const WITNESS_DEVIATIONS: f64 = 4.5;
 /// What the error budget takes.
 const BUDGET: f64 = 1e-4;
+/// The least allowance that is worth its zeros when a claim is too close to call.
+const CLOSE_CALL: f64 = 0.004;
 
-pub struct Model {
-    from: f64,
-    to: f64,
+#[derive(Clone)]
+pub struct Model<'a> {
+    job: &'a Job,
+    pub from: Point,
+    pub to: Point,
     /// log(to/from).
     span: f64,
-    c: u32,
+    /// With a claim to prove: the row as scouted, and the scout's height.
+    sighting: Option<(Sighting, u64)>,
+    /// Whether some row shows that the claim is false, so that no more zeros than the scout's are of use.
+    refuted: bool,
 }
 
-/// A height, and the overshoot that it is predicted to leave.
+/// A height, and by how much the row is then predicted to miss its aim.
 #[derive(Clone, Copy)]
 pub struct Choice {
     pub height: u64,
-    pub overshoot: f64,
+    pub logan: Option<LoganParameters>,
+    pub miss: f64,
 }
 
-impl Model {
-    pub fn new(from: Point, to: Point) -> Self {
+impl<'a> Model<'a> {
+    pub fn new(job: &'a Job, from: Point, to: Point) -> Self {
         let span = ((to.get() - from.get()) as f64 / from.get() as f64).ln_1p();
-        Self { from: from.get() as f64, to: to.get() as f64, span, c: Logan::sharpness(to.get()) }
+        Self { job, from, to, span, sighting: None, refuted: false }
+    }
+
+    pub fn sighted(&mut self, sighting: Sighting, height: u64, refuted: bool) {
+        (self.sighting, self.refuted) = (Some((sighting, height)), refuted);
+    }
+
+    fn root(&self) -> f64 {
+        (self.to.get() as f64).sqrt()
     }
 
     /// What no height removes: the terms 2/√x of the bound and of the witness.
     pub fn floor(&self) -> f64 {
-        4.0 / self.from.sqrt() + BUDGET
+        4.0 / (self.from.get() as f64).sqrt() + BUDGET
     }
 
-    /// The height at which the allowance alone takes what the floor leaves of the tolerance.
-    pub fn least_height(&self, tolerance: f64) -> f64 {
-        PI * self.to.sqrt() / if tolerance > self.floor() { tolerance - self.floor() } else { tolerance }
+    /// The extremal smoothing's allowance alone takes all the room at this height.
+    pub fn least_height(&self) -> f64 {
+        let aim = self.job.prove.unwrap_or(self.job.tolerance);
+        PI * self.root() / if aim > self.floor() { aim - self.floor() } else { aim }
     }
 
-    /// The least height up to `most` that reaches the tolerance, or else the one that comes closest.
-    pub fn choose(&self, tolerance: f64, bands: &Bands, most: u64) -> Choice {
-        let least = self.least_height(tolerance).max(Logan::least_height(self.c).max(LEAST_HEIGHT) as f64);
-        let (mut best, mut wanted) = (Choice { height: 0, overshoot: f64::INFINITY }, least);
-        loop {
-            let height = (wanted.min(most as f64) as u64).next_multiple_of(TILE).min(most / TILE * TILE);
-            let rest = self.floor() + self.witness_loss(height, bands) + self.band_loss(height, bands);
-            let overshoot = rest + (PI * self.to.sqrt() + 2.0 * (height as f64).ln()) / height as f64;
-            if overshoot < best.overshoot {
-                best = Choice { height, overshoot };
+    /// The heights that are worth trying, up to `most`.
+    fn range(&self, most: f64) -> (f64, f64) {
+        let least = self.least_height().max(Logan::least_height(Logan::sharpness(self.to.get())) as f64);
+        let (least, limit) = match (self.job.c.zip(self.job.eps), &self.sighting) {
+            (Some((c, eps)), _) => {
+                let top = c / eps * (1.0 - 1e-15);
+                (top * self.job.cut.unwrap_or(0.3), top * self.job.cut.unwrap_or(1.0))
             }
-            // Past the lowest band, only the allowance still falls.
-            if overshoot <= tolerance
-                || wanted >= most as f64
-                || (height > bands.lowest && rest >= best.overshoot)
-            {
-                return best;
+            (None, Some((_, height))) if self.refuted => (*height as f64, *height as f64),
+            (None, Some((_, height))) => (least, (PI * self.root() / CLOSE_CALL).max(2.0 * *height as f64)),
+            (None, None) => (least, most),
+        };
+        (least.max(LEAST_HEIGHT as f64), limit.min(most))
+    }
+
+    /// The least height up to `most` that reaches the aim, or else the one that comes closest.
+    pub fn choose(&self, bands: &Bands, most: u64) -> Choice {
+        let (mut wanted, most) = self.range(most as f64);
+        let mut tuner = Tuner::new(self.job, self.from.get() as f64, self.to.get() as f64);
+        let mut best: Option<Choice> = None;
+        loop {
+            let height = (wanted.min(most) as u64).next_multiple_of(TILE).min(most as u64 / TILE * TILE);
+            let tuned = (self.job.smoothing == Smoothing::Logan).then(|| tuner.tune(height));
+            let extremal = (PI * self.root() + 2.0 * (height as f64).ln()) / height as f64;
+            let rest = self.floor() + self.band_loss(height, bands);
+            let miss = |allowance: f64| rest + self.miss(allowance, height.min(bands.lowest));
+            let choice = Choice {
+                height,
+                logan: tuned.map(|tuned| tuned.0),
+                miss: miss(tuned.map_or(extremal, |tuned| tuned.1)),
+            };
+            let kept = *best.insert(best.filter(|best| best.miss <= choice.miss).unwrap_or(choice));
+            // Past the lowest band, only the allowance can still fall. The paper's rises again in the end.
+            let hopeless = (height > bands.lowest && miss(0.0) >= kept.miss)
+                || (kept.miss.is_finite() && height > 3 * kept.height);
+            if choice.miss <= 0.0 || wanted >= most || hopeless {
+                return kept;
             }
             wanted *= 1.02;
         }
     }
 
-    /// An average over a window ε = c/H wide drops the zeros from about H/√c on. A row too short for the
-    /// window has a witness at a point, which loses the allowance again.
-    fn witness_loss(&self, height: u64, bands: &Bands) -> f64 {
-        let (top, c) = (height.min(bands.lowest) as f64, f64::from(self.c));
-        let loss = WITNESS_DEVIATIONS * (c.sqrt() * top.ln() / (PI * top)).sqrt();
-        if 2.0 * c / top < self.span { loss } else { loss + PI * self.to.sqrt() / height as f64 }
+    /// What an allowance and a lowest band up to `top` leave of the aim, negated.
+    fn miss(&self, allowance: f64, top: u64) -> f64 {
+        let c = f64::from(Logan::sharpness(self.to.get()));
+        // An average over a window ε = c/H wide drops the zeros from about H/√c on.
+        let loss = |top: u64| WITNESS_DEVIATIONS * (c.sqrt() * (top as f64).ln() / (PI * top as f64)).sqrt();
+        match self.job.prove.zip(self.sighting.as_ref()) {
+            Some((bound, (sighting, height))) => {
+                let peaks = sighting.peaks.iter().map(|&(peak, share)| peak + share * allowance);
+                peaks.fold(0.0, f64::max) + loss(top.min(*height)) - bound
+            }
+            // A row too short for the window has a witness at a point, which loses the allowance again.
+            None if 2.0 * c / top as f64 >= self.span => 2.0 * allowance + loss(top) - self.job.tolerance,
+            None => allowance + loss(top) - self.job.tolerance,
+        }
     }
 
     /// The envelope of a band with M samples peaks at about 2·√(Σ|w|²·log M).

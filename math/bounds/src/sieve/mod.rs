@@ -1,18 +1,25 @@
-//! The true extremes of R on a row, from all the prime powers up to its end.
+//! The true extremes of the remainders on a row, from all the prime powers up to its end.
 //!
-//! R rises between prime powers, so its extremes are one-sided limits at them, or values at the row's
-//! ends. Threads sieve segments and summarise their pieces; one pass then adds up ψ, and walks again
-//! only through the few pieces that could hold a new extreme.
+//! Each remainder rises between its jumps, so its extremes are one-sided limits at them, or values at the
+//! row's ends. Threads sieve segments and summarise their pieces; one pass then adds them up, and walks
+//! again only through the few pieces that could hold something new.
 
 mod piece;
+mod record;
+#[cfg(test)]
+mod tests;
 mod wheel;
 
 use psibound_numerics::{Bound, Interval};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::{Bracket, Progress, TaskError};
-use piece::{BITS, Piece, STEP_ERROR};
+use crate::job::MOST_SIEVED;
+use crate::remainders::{RULES, Range, Remainders};
+use crate::{Bracket, OutcomeError, Progress, TaskError};
+use piece::{BITS, Gaps, Piece, Rise, STEP_ERROR};
+pub use record::Standing;
+use record::{DOUBT, Record, Values};
 use wheel::Segment;
 
 /// Numbers in a segment, whose bytes fit the second-level cache.
@@ -28,59 +35,100 @@ pub struct SieveTask {
     pub to: u64,
 }
 
+/// What the sieve proves on a row.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct SieveOutcome {
+    pub psi: Bracket,
+    pub theta: Range,
+    pub pi_star: Range,
+    pub pi: Range,
+    /// The remainders at the row's upper end, from which those of analytic rows are integrated.
+    pub at_end: Remainders<Range>,
+    /// In the order of the paper's Theorem 2.
+    pub statements: [Standing; 6],
+}
+
 struct Summary {
     piece: Piece,
-    growth: i64,
-    /// The extremes of what [`Piece::walk`] reports.
-    least: i64,
-    most: i64,
+    first_step: Gaps,
+    growth: Rise,
+    /// The extremes of the rise at the piece's primes.
+    least: Rise,
+    most: Rise,
 }
 
 impl SieveTask {
     /// Predicted core-seconds.
     pub fn cost(&self) -> f64 {
-        0.01 + self.to as f64 * 6e-10
+        0.01 + self.to.min(10_000) as f64 * 3e-5 + self.to as f64 * 7e-10
     }
 
-    pub fn run(&self, progress: &Progress) -> Result<Bracket, TaskError> {
+    fn is_well_formed(&self) -> bool {
+        2 <= self.from && self.from < self.to && u128::from(self.to) <= MOST_SIEVED.get()
+    }
+
+    pub fn run(&self, progress: &Progress) -> Result<SieveOutcome, TaskError> {
+        if !self.is_well_formed() {
+            return Err(TaskError::Malformed);
+        }
         let end = self.to + 1;
         let primes = wheel::primes_to(end.isqrt().max(5));
         let powers = unlisted_powers(&primes, end);
-        let (mut psi, mut least, mut most) = (0i128, f64::INFINITY, f64::NEG_INFINITY);
-        for batch in (1..end).step_by((BATCH * SEGMENT) as usize) {
+        let li = piece::fixed(Interval::from(2).li()).into();
+        let (mut gaps, mut pieces) = (Gaps([2 << BITS, 2 << BITS, li, li]), 0);
+        let (mut record, mut last) = (Record::new(self.from), Values([0.0; 5]));
+        for batch in (2..end).step_by((BATCH * SEGMENT) as usize) {
             progress.reach(batch as f64 / end as f64)?;
             let starts: Vec<u64> = (0..BATCH).map(|i| batch + i * SEGMENT).filter(|&n| n < end).collect();
             let summarise = |&start: &u64| self.summarise(start, end.min(start + SEGMENT), &primes, &powers);
             for (segment, summaries) in starts.par_iter().map(summarise).collect::<Vec<_>>() {
-                for Summary { piece, growth, least: low, most: high } in summaries {
-                    // Monotone in each argument even after rounding, so the corners bound a piece.
-                    let base = (i128::from(piece.start) << BITS) - psi;
-                    let r = |n: u64, rise: i64| (base + i128::from(rise)) as f64 / (n as f64).sqrt();
-                    let could_matter = |n| r(n, low) < least || r(n, high) > most;
-                    if piece.start >= self.from && (could_matter(piece.start) || could_matter(piece.end)) {
-                        piece.walk(&segment, |n, before, after| {
-                            (least, most) = (least.min(r(n, after)), most.max(r(n, before)));
-                        });
+                for summary in &summaries {
+                    if summary.piece.start >= self.from {
+                        last = summary.note(gaps, &segment, &mut record);
                     }
-                    psi += i128::from(growth);
+                    gaps = gaps + summary.first_step + summary.growth.gaps();
                 }
+                pieces += summaries.len();
             }
         }
-        let [inf, sup] = [least, most].map(|r| self.enclose(r, least.abs().max(most.abs())));
-        Ok(Bracket {
-            lower: inf.lower(),
-            min_at_most: inf.upper(),
-            max_at_least: sup.lower(),
-            upper: sup.upper(),
-        })
+        Ok(self.conclude(record, last, pieces))
     }
 
-    /// Every computed value is at most `size`, went through three roundings, and rests on fewer than
-    /// 2x/log x steps (Rosser and Schoenfeld 1962 give 1.26x/log x primes; the higher powers are few).
-    fn enclose(&self, computed: f64, size: f64) -> Interval {
-        let steps = Interval::from(self.to) * 2 / Interval::from(self.to).ln();
-        let drift = steps * STEP_ERROR / Interval::from(self.from).sqrt();
-        Interval::from(computed).widen(drift.magnitude() + Bound::ROUNDING * 4.0 * size).scale(-BITS)
+    /// Widens the computed values by their errors, which grow with x even after the division by √x.
+    ///
+    /// ψ and θ have fewer than 2x/log x steps (Rosser and Schoenfeld 1962 give 1.26x/log x primes, and the
+    /// higher powers are few). li errs by 2⁻⁴¹ of itself and a unit for each piece, and so does π*; there
+    /// are at most min(x, pieces) ≤ √(x·pieces) of them up to x. The factor log x/√x and the conversions
+    /// are good to 2⁻³⁶.
+    fn conclude(&self, record: Record, last: Values, pieces: usize) -> SieveOutcome {
+        let (root, log) = (Interval::from(self.to).sqrt(), Interval::from(self.to).ln());
+        let steps = (&root * 2 / &log + 5) * STEP_ERROR;
+        let li = root + log * 3 * Interval::from(pieces).sqrt();
+        let size =
+            record.extremes.iter().map(|range| range.interval().magnitude()).fold(Bound::ZERO, Bound::max);
+        let errors = [&steps, &steps, &li, &li, &li]
+            .map(|units| units.scale(-BITS).magnitude() + size * Bound::power_of_two(-36));
+        assert!(errors.iter().all(|error| error.get() < DOUBT));
+
+        let enclose = |i: usize, range: Range| Range::of(&range.interval().widen(errors[i]));
+        let point = |i: usize, value: f64| enclose(i, Range { lower: value, upper: value });
+        let (inf, sup) = (point(0, record.extremes[0].lower), point(0, record.extremes[0].upper));
+        SieveOutcome {
+            psi: Bracket {
+                lower: inf.lower,
+                min_at_most: inf.upper,
+                max_at_least: sup.lower,
+                upper: sup.upper,
+            },
+            theta: enclose(1, record.extremes[1]),
+            pi_star: enclose(2, record.extremes[2]),
+            pi: enclose(3, record.extremes[3]),
+            at_end: Remainders::from_array(std::array::from_fn(|i| point(i, last.0[i]))),
+            statements: std::array::from_fn(|i| {
+                let standing = record.standings[i];
+                Standing { measure: point(RULES[i].remainder, standing.measure).upper, ..standing }
+            }),
+        }
     }
 
     fn summarise(
@@ -94,16 +142,57 @@ impl SieveTask {
         let mut powers = powers[powers.partition_point(|power| power.0 < from)..].iter().peekable();
         let (mut summaries, mut start) = (Vec::new(), from);
         while start < to {
-            let base = powers.next_if(|power| power.0 == start).map(|power| power.1);
-            let limit = powers.peek().map_or(to, |power| power.0.min(to));
-            let piece = Piece::new(start, if start < self.from { limit.min(self.from) } else { limit }, base);
-            let (mut least, mut most) = (0, 0);
-            let growth =
-                piece.walk(&segment, |_, before, after| (least, most) = (least.min(after), most.max(before)));
-            summaries.push(Summary { piece, growth, least, most });
+            let prime = powers.next_if(|power| power.0 == start).map(|power| power.1);
+            // Both of the row's ends start a piece.
+            let cuts = powers.peek().map(|power| power.0).into_iter().chain([self.from, self.to]);
+            let piece = Piece::new(start, cuts.filter(|&cut| cut > start).fold(to, u64::min), prime);
+            let (mut least, mut most) = (Rise::default(), Rise::default());
+            let growth = piece.walk(&segment, |_, before, after| {
+                (least, most) = (
+                    Rise(least.0.min(after.0), least.1.min(after.1)),
+                    Rise(most.0.max(before.0), most.1.max(before.1)),
+                );
+            });
+            summaries.push(Summary { piece, first_step: piece.first_step(), growth, least, most });
             start = piece.end;
         }
         (segment, summaries)
+    }
+
+    pub fn check(&self, outcome: &SieveOutcome) -> Result<(), OutcomeError> {
+        let mut ranges =
+            [outcome.theta, outcome.pi_star, outcome.pi].into_iter().chain(outcome.at_end.into_array());
+        let placed = |standing: &Standing| {
+            (self.from..=self.to + 1).contains(&standing.holds_from) && standing.measure.is_finite()
+        };
+        match self.is_well_formed()
+            && outcome.psi.is_consistent()
+            && ranges.all(Range::is_consistent)
+            && outcome.statements.iter().all(placed)
+        {
+            true => Ok(()),
+            false => Err(OutcomeError("its bounds contradict each other")),
+        }
+    }
+}
+
+impl Summary {
+    /// Records the piece, from the gaps just below it. Returns the values at the last point noted.
+    fn note(&self, gaps: Gaps, segment: &Segment, record: &mut Record) -> Values {
+        let (piece, base) = (&self.piece, gaps + self.first_step);
+        let values = |n: u64, rise: Rise| Values::new(base + rise.gaps(), n, piece.log(n));
+        let mut last = values(piece.start, Rise::default());
+        record.note(piece.start, Values::new(gaps, piece.start, piece.log(piece.start)), last);
+        // Each remainder is monotone in the rise and, on a piece, in n, so four corners bound it.
+        let corners = [piece.start, piece.end - 1].map(|n| [values(n, self.least), values(n, self.most)]);
+        if piece.end == piece.start + 1 || corners.as_flattened().iter().any(|&corner| record.is_new(corner))
+        {
+            piece.walk(segment, |p, before, after| {
+                last = values(p, after);
+                record.note(p, values(p, before), last);
+            });
+        }
+        last
     }
 }
 
@@ -116,47 +205,4 @@ fn unlisted_powers(primes: &[u64], end: u64) -> Vec<(u64, u64)> {
     let mut powers: Vec<_> = primes.iter().flat_map(of).collect();
     powers.sort_unstable();
     powers
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    /// Both extremes by the definition, with MPFR's logarithms.
-    fn by_definition(from: u64, to: u64) -> (f64, f64) {
-        let (mut psi, mut values) = (Interval::from(0), Vec::new());
-        for n in 2..=to {
-            let before = psi.clone();
-            if let Some((p, _)) = primal::as_prime_power(n) {
-                psi = psi + Interval::from(p).ln();
-            }
-            if n >= from {
-                values.extend(
-                    [&before, &psi]
-                        .map(|psi| ((Interval::from(n) - psi) / Interval::from(n).sqrt()).approximate()),
-                );
-            }
-        }
-        (values.iter().copied().fold(f64::MAX, f64::min), values.iter().copied().fold(f64::MIN, f64::max))
-    }
-
-    #[test]
-    fn brackets_the_true_extremes_tightly() {
-        for (from, to) in
-            [(2, 3), (2, 100), (24, 25), (114, 126), (1423, 1427), (9000, 16_384), (19_373, 30_000)]
-        {
-            let bracket = SieveTask { from, to }.run(&Progress::default()).unwrap();
-            let (inf, sup) = by_definition(from, to);
-            assert!(bracket.lower <= inf && inf <= bracket.min_at_most, "{from}: {bracket:?} {inf}");
-            assert!(bracket.max_at_least <= sup && sup <= bracket.upper, "{from}: {bracket:?} {sup}");
-            assert!(bracket.overshoot() < 1e-9);
-        }
-    }
-
-    #[test]
-    fn stops_when_cancelled() {
-        let progress = Progress::default();
-        progress.cancel();
-        assert!(matches!(SieveTask { from: 2, to: 1 << 39 }.run(&progress), Err(TaskError::Cancelled)));
-    }
 }

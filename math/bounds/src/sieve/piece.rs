@@ -1,19 +1,45 @@
-//! ψ's steps on a short piece of the integers, in fixed point.
+//! The counting functions' steps on a short piece of the integers, in fixed point.
 //!
-//! A piece is short enough for a cubic to give its primes' logarithms from that of its start, and is
+//! A piece is short enough for cubics to give log and li on it from the logarithm of its start, and is
 //! cut so that a prime power which the wheel does not list can only stand at its start.
+
+use std::ops::Add;
 
 use psibound_numerics::Interval;
 
 use super::wheel::Segment;
 
-/// Fractional bits of a logarithm.
+/// Fractional bits.
 pub const BITS: i32 = 40;
-const ONE: f64 = (1u64 << BITS) as f64;
+pub const ONE: f64 = (1u64 << BITS) as f64;
 
-/// The error of one step, in units of 2^−[`BITS`]. The start's logarithm and the cubic are each cut to an
-/// integer, and the cubic's remainder, below 2⁻⁵⁰, and the round-off stay under one unit together.
+/// The error of a logarithm, in units of 2^−[`BITS`]. The start's logarithm and the cubic are each cut to
+/// an integer, and the cubic's remainder, below 2⁻⁵⁰, and the round-off stay under one unit together.
 pub const STEP_ERROR: u64 = 3;
+
+/// Pieces below this are single numbers.
+const SINGLE: u64 = 1 << 13;
+
+/// x − ψ, x − θ, li − π* and li − π, or their growth.
+#[derive(Clone, Copy, Default)]
+pub struct Gaps(pub [i128; 4]);
+
+impl Add for Gaps {
+    type Output = Self;
+    fn add(self, other: Self) -> Self {
+        Self(std::array::from_fn(|i| self.0[i] + other.0[i]))
+    }
+}
+
+/// The growth of x − ψ and of li − π since a piece's start, but for a prime power at that start.
+#[derive(Clone, Copy, Default)]
+pub struct Rise(pub i64, pub i64);
+
+impl Rise {
+    pub fn gaps(self) -> Gaps {
+        Gaps([self.0, self.0, self.1, self.1].map(i128::from))
+    }
+}
 
 /// The integers `start..end`.
 #[derive(Clone, Copy)]
@@ -21,38 +47,71 @@ pub struct Piece {
     pub start: u64,
     pub end: u64,
     log_start: i64,
-    /// The step at `start`, if the wheel does not list it.
-    first_step: i64,
+    /// The prime and the exponent of `start`, if it is a prime power that the wheel does not list.
+    power: Option<(u64, u32)>,
 }
 
-fn logarithm(n: u64) -> i64 {
-    Interval::from(n).ln().scale(BITS).approximate() as i64
+pub fn fixed(value: Interval) -> i64 {
+    value.scale(BITS).approximate() as i64
 }
 
 impl Piece {
-    /// The longest piece from `start` that ends by `limit`. `base` is the prime that `start` is a
-    /// power of, unless the wheel lists it.
-    pub fn new(start: u64, limit: u64, base: Option<u64>) -> Self {
-        let end = limit.min(start + (start >> 12).clamp(1, 1 << 20));
-        Self { start, end, log_start: logarithm(start), first_step: base.map_or(0, logarithm) }
+    /// The longest piece from `start` that ends by `limit`.
+    pub fn new(start: u64, limit: u64, prime: Option<u64>) -> Self {
+        let end = limit.min(start + (start / (SINGLE / 2)).clamp(1, 1 << 20));
+        Self {
+            start,
+            end,
+            log_start: fixed(Interval::from(start).ln()),
+            power: prime.map(|p| (p, start.ilog(p))),
+        }
     }
 
-    /// Calls `visit(n, before, after)` at both ends and at each step, where `before` and `after` are
-    /// the growth of x − ψ(x) from just below `start` to just below n and to n. Returns ψ's growth.
+    /// The gaps' fall at a prime power at the start.
+    pub fn first_step(&self) -> Gaps {
+        let Some((prime, exponent)) = self.power else { return Gaps::default() };
+        let (log, is_prime) = (i128::from(fixed(Interval::from(prime).ln())), i128::from(exponent == 1));
+        Gaps([-log, -log * is_prime, -(1 << BITS) / i128::from(exponent), -(is_prime << BITS)])
+    }
+
+    /// log n, for n in the piece, or at its end unless it is a single number.
     #[inline(always)]
-    pub fn walk(&self, segment: &Segment, mut visit: impl FnMut(u64, i64, i64)) -> i64 {
-        let (mut psi, inverse) = (self.first_step, 1.0 / self.start as f64);
-        let distance = |n: u64| (n - self.start) as i64;
-        visit(self.start, 0, -psi);
+    pub fn log(&self, n: u64) -> i64 {
+        let d = (n - self.start) as i64 as f64 * (1.0 / self.start as f64);
+        self.log_start + (d * (ONE + d * (-ONE / 2.0 + d * (ONE / 3.0)))) as i64
+    }
+
+    /// Calls `visit(p, before, after)` at each prime that the wheel lists, with the rise up to just below
+    /// it and up to it. Returns the rise up to just below the end.
+    ///
+    /// With d = s/start ≤ 2⁻¹², li grows by (s/L)·(1 − d/2L + d²·(1/6L + 1/3L²) + Θ(d³/64)) over a distance
+    /// s. With L's own error and the round-off that is within 2⁻⁴¹ of its size, and it is cut once.
+    #[inline(always)]
+    pub fn walk(&self, segment: &Segment, mut visit: impl FnMut(u64, Rise, Rise)) -> Rise {
+        let (inverse, slope) = (1.0 / self.start as f64, ONE / self.log_start as f64);
+        let cubic = [
+            slope,
+            -slope * slope * inverse / 2.0,
+            slope * slope * (1.0 + 2.0 * slope) * inverse * inverse / 6.0,
+        ]
+        .map(|c| c * ONE);
+        let rise = |n: u64, steps: Rise| {
+            let (distance, s) = ((n - self.start) as i64, (n - self.start) as i64 as f64);
+            Rise(
+                (distance << BITS) - steps.0,
+                (s * (cubic[0] + s * (cubic[1] + s * cubic[2]))) as i64 - steps.1,
+            )
+        };
+        let mut steps = Rise::default();
         segment.for_each(self.start, self.end, |p| {
-            let d = distance(p) as f64 * inverse;
-            let before = (distance(p) << BITS) - psi;
-            let step = self.log_start + (d * (ONE + d * (-ONE / 2.0 + d * (ONE / 3.0)))) as i64;
-            psi += step;
-            visit(p, before, before - step);
+            let (before, log) = (rise(p, steps), self.log(p));
+            steps = Rise(steps.0 + log, steps.1 + (1 << BITS));
+            visit(p, before, Rise(before.0 - log, before.1 - (1 << BITS)));
         });
-        let last = (distance(self.end - 1) << BITS) - psi;
-        visit(self.end - 1, last, last);
-        psi
+        let last = rise(self.end, steps);
+        if self.start >= SINGLE {
+            return last;
+        }
+        Rise(last.0, fixed(Interval::from(self.end).li() - Interval::from(self.start).li()) - steps.1)
     }
 }

@@ -7,10 +7,10 @@ use std::f64::consts::PI;
 use std::sync::LazyLock;
 
 use psibound_numerics::simd::*;
-use psibound_numerics::{Bound, Interval, Polynomial, Series, Weight};
+use psibound_numerics::{Bound, Interval, Polynomial, Series};
 
-use super::{Coefficients, FIRST_ZERO, Side, over_rho};
-use crate::job::{LEAST_ANALYTIC, LEAST_HEIGHT};
+use super::{FIRST_ZERO, Hypothesis, Side, over_rho, require};
+use crate::job::LEAST_HEIGHT;
 
 /// With u = 2t − 1, q = 1 + 2(1 − u)·Σ λₙ·u²ⁿ⁺¹, where λₙ is the sum of k^{−2n−2} over odd k ≥ 3. The
 /// poles of cot at both ends have cancelled, and λₙ ≤ 9⁻ⁿ/4.
@@ -32,25 +32,20 @@ pub struct Extremal {
 }
 
 impl Extremal {
-    pub fn new(height: u64, side: Side) -> Self {
-        Self { height, sign: side.sign(), inverse: 1.0 / height as f64, odd_part: &ODD_PART }
+    pub fn new(height: u64, side: Side) -> Result<Self, Hypothesis> {
+        require((LEAST_HEIGHT..=10u64.pow(15)).contains(&height), "a height between 1e5 and 1e15")?;
+        Ok(Self { height, sign: side.sign(), inverse: 1.0 / height as f64, odd_part: &ODD_PART })
     }
 
-    /// π√x/T + 16√x·log T/T² + 2·log T/T + 2/√x, for every x with log x in `y`. It is infinite outside
-    /// the theorem's range, x ≥ 10⁶ and 10⁵ ≤ T ≤ 10¹⁵, which `least`, the least such x, is tested for.
-    pub fn allowance(height: u64, least: u128, y: &Interval) -> Bound {
-        if least < LEAST_ANALYTIC.get() || !(LEAST_HEIGHT..=10u64.pow(15)).contains(&height) {
-            return Bound::new(f64::INFINITY);
-        }
-        let (root, log) = ((y / 2).exp(), Interval::from(height).ln());
-        (((Interval::pi() + &log * 16 / height) * &root + log * 2) / height + Interval::from(2) / root)
-            .magnitude()
+    /// π√x/T + 16√x·log T/T² + 2·log T/T + 2/√x, for every x ≥ 10⁶ with log x in `y`.
+    pub(super) fn allowance(&self, y: &Interval) -> Bound {
+        let (root, log) = ((y / 2).exp(), Interval::from(self.height).ln());
+        let main = ((Interval::pi() + &log * 16 / self.height) * &root + log * 2) / self.height;
+        (main + Interval::from(2) / root).magnitude()
     }
-}
 
-impl Weight for Extremal {
     #[inline(always)]
-    fn at<S: Simd>(&self, gamma: f64x8<S>) -> Complex<f64x8<S>> {
+    pub(super) fn at<S: Simd>(&self, gamma: f64x8<S>) -> Complex<f64x8<S>> {
         let u = gamma.mul_sub_precise(2.0 * self.inverse, 1.0);
         let rest = -u + 1.0;
         let q = (rest * 2.0).mul_add_precise(self.odd_part.at(u * u) * u, 1.0);
@@ -62,24 +57,22 @@ impl Weight for Extremal {
     }
 
     #[inline(always)]
-    fn ceiling(&self, gamma: f64) -> f64 {
+    pub(super) fn ceiling(&self, gamma: f64) -> f64 {
         2.001 * (1.0 / gamma.max(FIRST_ZERO) + PI * self.inverse)
     }
-}
 
-impl Coefficients for Extremal {
     /// The polynomial's error enters q four times, and u carries 5 roundings to slopes below 2.
-    fn error(&self) -> Bound {
+    pub(super) fn error(&self) -> Bound {
         self.odd_part.error() * 4.0 + Bound::ROUNDING * 64.0
     }
 
     /// |w| ≤ 1/γ + π/T, and |w′| ≤ 1/γ² + (π²/3 + π)/T².
-    fn decay(&self) -> Bound {
+    pub(super) fn decay(&self) -> Bound {
         Bound::new(2.0 * 4.15)
     }
 
     /// w(T) = 1/(½ + iT) − 1/(iT).
-    fn at_cut(&self) -> Bound {
+    pub(super) fn at_cut(&self) -> Bound {
         (Bound::new(1.0) / self.height as f64).pow(2)
     }
 }
@@ -92,7 +85,7 @@ mod tests {
     fn coefficients_follow_the_closed_form_within_their_error() {
         let height = 123_456_768;
         for side in Side::BOTH {
-            let extremal = Extremal::new(height, side);
+            let extremal = Extremal::new(height, side).unwrap();
             assert!(extremal.error().get() < 1e-11);
             for gamma in
                 [14.125, 1e3, 1e6].into_iter().chain((1..=64).map(|i| (height / 64 * i) as f64 - 0.5))
@@ -116,10 +109,10 @@ mod tests {
 
     #[test]
     fn there_is_no_allowance_outside_the_theorem() {
-        let y = Interval::from(1_000_000).ln();
-        let inside = Extremal::allowance(100_000, 1_000_000, &y).get();
-        assert!((inside - 0.033_664_6).abs() < 1e-7, "{inside}");
-        assert_eq!(Extremal::allowance(99_999, 1_000_000, &y).get(), f64::INFINITY);
-        assert_eq!(Extremal::allowance(100_000, 999_999, &y).get(), f64::INFINITY);
+        let majorant = |height, least| super::super::Majorant::new(None, height, least, Side::Upper);
+        let inside =
+            majorant(100_000, 1_000_000).unwrap().allowance(&Interval::from(1_000_000).ln()).unwrap();
+        assert!((inside.get() - 0.033_664_6).abs() < 1e-7, "{inside:?}");
+        assert!(majorant(99_999, 1_000_000).is_err() && majorant(100_000, 999_999).is_err());
     }
 }

@@ -1,12 +1,13 @@
-//! Smoothings of ψ, each of which turns R into a finite sum over zeros and an allowance.
+//! Smoothings of ψ, each of which bounds R by a finite sum over zeros and an allowance.
 
+mod buthe;
 mod extremal;
 mod logan;
 
-use psibound_numerics::Bound;
 use psibound_numerics::simd::*;
-use serde::{Deserialize, Serialize};
+use psibound_numerics::{Bound, Interval, Weight};
 
+pub use buthe::{Buthe, LoganParameters};
 pub use extremal::Extremal;
 pub use logan::Logan;
 
@@ -14,7 +15,7 @@ pub use logan::Logan;
 const FIRST_ZERO: f64 = 14.0;
 
 /// One of a row's two bounds. The lower one is handled as an upper bound on −R.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Side {
     Lower,
     Upper,
@@ -32,19 +33,103 @@ impl Side {
     }
 }
 
-/// The coefficients a(γ) of a sum Re Σ a(γ)·e^{iγy}, with what it takes to charge their errors.
-pub trait Coefficients: psibound_numerics::Weight {
-    /// The error of a computed coefficient, relative to its ceiling.
-    fn error(&self) -> Bound;
+/// A hypothesis of a theorem that does not hold.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("the smoothing needs {0}")]
+pub struct Hypothesis(&'static str);
 
-    /// A constant C with |a(γ)| ≤ C/γ and |a′(γ)| ≤ C/γ up to the cut.
-    fn decay(&self) -> Bound;
-
-    /// |a| at the cut, beyond which it counts as 0.
-    fn at_cut(&self) -> Bound;
+fn require(holds: bool, what: &'static str) -> Result<(), Hypothesis> {
+    if holds { Ok(()) } else { Err(Hypothesis(what)) }
 }
 
-/// `factor`/(½ + iγ), within 6 roundings when γ and `factor` each carry one.
+/// A smoothing for one side: ±R(eʸ) ≤ Re Σ a(γ)·e^{iγ(y + shift)} + allowance(y), over 0 < γ ≤ T.
+pub enum Majorant {
+    Extremal(Extremal),
+    Logan(Buthe),
+}
+
+impl Majorant {
+    /// For x ≥ `least`: the paper's smoothing if it has parameters, and otherwise the extremal one.
+    pub fn new(
+        logan: Option<LoganParameters>,
+        height: u64,
+        least: u128,
+        side: Side,
+    ) -> Result<Self, Hypothesis> {
+        require(least >= crate::job::LEAST_ANALYTIC.get(), "x ≥ 1e6")?;
+        Ok(match logan {
+            None => Self::Extremal(Extremal::new(height, side)?),
+            Some(parameters) => Self::Logan(Buthe::new(parameters, height, side)?),
+        })
+    }
+
+    pub fn coefficients(&self) -> Coefficients {
+        match self {
+            Self::Extremal(extremal) => Coefficients::Extremal(*extremal),
+            Self::Logan(buthe) => Coefficients::Logan(buthe.coefficients()),
+        }
+    }
+
+    pub fn shift(&self) -> Interval {
+        match self {
+            Self::Extremal(_) => 0.into(),
+            Self::Logan(buthe) => buthe.shift(),
+        }
+    }
+
+    /// It holds for every point of `y`.
+    pub fn allowance(&self, y: &Interval) -> Result<Bound, Hypothesis> {
+        match self {
+            Self::Extremal(extremal) => Ok(extremal.allowance(y)),
+            Self::Logan(buthe) => buthe.allowance(y),
+        }
+    }
+}
+
+/// The a(γ) of a sum, with what it takes to charge their errors.
+#[derive(Clone)]
+pub enum Coefficients {
+    Extremal(Extremal),
+    Logan(Logan),
+}
+
+macro_rules! either {
+    ($self:ident.$method:ident($($argument:ident)?)) => {
+        match $self {
+            Self::Extremal(inner) => inner.$method($($argument)?),
+            Self::Logan(inner) => inner.$method($($argument)?),
+        }
+    };
+}
+
+impl Weight for Coefficients {
+    #[inline(always)]
+    fn at<S: Simd>(&self, gamma: f64x8<S>) -> Complex<f64x8<S>> {
+        either!(self.at(gamma))
+    }
+
+    #[inline(always)]
+    fn ceiling(&self, gamma: f64) -> f64 {
+        either!(self.ceiling(gamma))
+    }
+}
+
+impl Coefficients {
+    /// The error of a computed coefficient, relative to its ceiling.
+    pub fn error(&self) -> Bound {
+        either!(self.error())
+    }
+
+    /// How much a sum at `y` can change when each zero moves by r, where `uncertainty` bounds Σ r/γ.
+    ///
+    /// Both |a| and |a′| are at most decay/γ. The zeros' intervals are disjoint, so at most one of them
+    /// is counted on the wrong side of the cut.
+    pub fn radii(&self, y: &Interval, uncertainty: Bound) -> Bound {
+        either!(self.decay()) * (y.magnitude() + 1.0) * uncertainty + either!(self.at_cut())
+    }
+}
+
+/// `factor`/(½ + iγ), within 7 roundings when γ and `factor` each carry one.
 #[inline(always)]
 fn over_rho<S: Simd>(factor: f64x8<S>, gamma: f64x8<S>) -> Complex<f64x8<S>> {
     let scale = factor / gamma.mul_add_precise(gamma, 0.25);

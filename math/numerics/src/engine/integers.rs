@@ -45,7 +45,7 @@ pub fn times<S: Simd>(value: Complex<i64x8<S>>, factor: Complex<i64x8<S>>) -> Co
 }
 
 /// The FFT's view of these numbers.
-pub struct Integers;
+pub(crate) struct Integers;
 
 impl Integers {
     /// The distance of a root from the unit circle's point.

@@ -5,33 +5,29 @@
 use bytemuck::Zeroable;
 use rayon::prelude::*;
 
-use super::arithmetic::{Integers, ONE, factor, times};
-use crate::fft::{Block, Fft};
+use super::{Scheme, ShortFft};
+use crate::Circle;
+use crate::fft::Block;
 use crate::simd::*;
-use crate::{Bound, Circle};
 
 /// Strips of columns, which threads share out.
 const STRIPS: usize = 16;
 
-pub struct Transform {
+pub struct Transform<E: Scheme> {
     rows: usize,
     columns: usize,
-    down: Fft<Integers>,
-    along: Fft<Integers>,
+    down: E::Fft,
+    along: E::Fft,
 }
 
-impl Transform {
+/// What a thread needs for its short FFTs.
+type Scratch<E> = (Vec<Block>, <<E as Scheme>::Fft as ShortFft>::Room);
+
+impl<E: Scheme> Transform<E> {
     /// For `len` points: a power of two, from 2¹⁴ on.
     pub fn new(len: usize) -> Self {
         let rows = 1 << (len.ilog2() / 2);
-        Self { rows, columns: len / rows, down: Fft::new(rows), along: Fft::new(len / rows) }
-    }
-
-    /// The error of an output, for inputs whose moduli add up to `total`, with the given last place.
-    /// Each product is cut by less than √2 units, and fewer than R/2 of them flow into one output.
-    pub fn round_off(&self, total: Bound, unit: Bound) -> Bound {
-        let roots = Integers::root_error() * (self.down.depth() + self.along.depth() + 1) as f64;
-        roots * total * 1.01 + unit * (self.rows * self.columns) as f64
+        Self { rows, columns: len / rows, down: E::Fft::new(rows), along: E::Fft::new(len / rows) }
     }
 
     /// Where [`Self::run`] leaves the outputs from 8·`block` on, taken modulo the length.
@@ -47,7 +43,7 @@ impl Transform {
         for (i, part) in blocks.chunks_exact_mut(width).enumerate() {
             strips[i % STRIPS].push(part);
         }
-        let scratch = |len| move || vec![Block::zeroed(); len];
+        let scratch = |len| move || (vec![Block::zeroed(); len], Default::default());
         strips.into_par_iter().enumerate().for_each_init(scratch(self.rows), |scratch, (i, mut strip)| {
             crate::vectorize!(simd => self.run_down(simd, &mut strip, i * width, scratch))
         });
@@ -58,36 +54,34 @@ impl Transform {
     }
 
     #[inline(always)]
-    fn run_down<S: Simd>(&self, simd: S, strip: &mut [&mut [Block]], first: usize, scratch: &mut [Block]) {
+    fn run_down<S: Simd>(
+        &self,
+        simd: S,
+        strip: &mut [&mut [Block]],
+        first: usize,
+        (scratch, room): &mut Scratch<E>,
+    ) {
         let circle = Circle::get();
         for column in 0..strip[0].len() {
             for (block, row) in scratch.iter_mut().zip(strip.iter()) {
                 *block = row[column];
             }
-            self.down.run(simd, scratch);
+            self.down.run(simd, scratch, room);
             let turns = counting(simd, ((first + column) * LANES) as f64) / (self.rows * self.columns) as f64;
             for (k, row) in strip.iter_mut().enumerate() {
-                let value = scratch[self.down.place(k)].load::<S, Integers>(simd);
-                row[column] =
-                    Block::new::<S, Integers>(times(value, factor(circle.at(turns * k as f64), ONE)));
+                row[column] = E::turn(&scratch[self.down.place(k)], circle.at(turns * k as f64));
             }
         }
     }
 
     /// Transforms eight rows, and leaves them transposed: the lanes are then consecutive outputs.
     #[inline(always)]
-    fn run_along<S: Simd>(&self, simd: S, rows: &mut [Block], scratch: &mut [Block]) {
+    fn run_along<S: Simd>(&self, simd: S, rows: &mut [Block], (scratch, room): &mut Scratch<E>) {
         let width = self.columns / LANES;
         for (column, blocks) in scratch.as_chunks_mut::<LANES>().0.iter_mut().enumerate() {
-            let (mut re, mut im) = ([i64x8::splat(simd, 0); LANES], [i64x8::splat(simd, 0); LANES]);
-            for row in 0..LANES {
-                Complex { re: re[row], im: im[row] } = rows[row * width + column].load::<S, Integers>(simd);
-            }
-            for ((block, re), im) in blocks.iter_mut().zip(transpose(re)).zip(transpose(im)) {
-                *block = Block::new::<S, Integers>(Complex { re, im });
-            }
+            *blocks = Block::transpose(simd, std::array::from_fn(|row| rows[row * width + column]));
         }
-        self.along.run(simd, scratch);
+        self.along.run(simd, scratch, room);
         for (k, block) in rows.iter_mut().enumerate() {
             *block = scratch[self.along.place(k)];
         }

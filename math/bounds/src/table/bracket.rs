@@ -4,6 +4,8 @@ use rug::ops::Pow;
 use rug::{Integer, Rational};
 use serde::{Deserialize, Serialize};
 
+use crate::Range;
+
 /// For R on a row: `lower` ≤ inf R ≤ `min_at_most` and `max_at_least` ≤ sup R ≤ `upper`.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -43,8 +45,15 @@ impl Bracket {
     }
 }
 
+impl Range {
+    /// Rounded outward to `digits` decimals.
+    pub(crate) fn rounded(self, digits: usize) -> Self {
+        Self { lower: 0.0 - up(-self.lower, digits), upper: up(self.upper, digits) }
+    }
+}
+
 /// The double nearest to the least decimal above `x`. Rounding is monotone, so it is at least `x`.
-fn up(x: f64, digits: usize) -> f64 {
+pub(super) fn up(x: f64, digits: usize) -> f64 {
     let Some(exact) = Rational::from_f64(x) else { return x };
     let scaled = (exact * Integer::from(10).pow(digits as u32)).ceil();
     format!("{scaled}e-{digits}").parse().expect("it is a decimal number")

@@ -1,0 +1,29 @@
+//! A task's checksum, which depends on the JSON's values and not on how they are spelled.
+
+use serde_json::Value;
+use sha2::{Digest, Sha256};
+
+/// SHA-256 of the task and then its outcome, in hexadecimal.
+pub fn of(task: &Value, outcome: &Value) -> String {
+    let mut hash = Sha256::new();
+    feed(&mut hash, task);
+    feed(&mut hash, outcome);
+    hash.finalize().iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+/// The leaves in order, with an object's keys sorted: a number as its double's eight bytes, most
+/// significant first, and a string as UTF-8 and a zero byte.
+fn feed(hash: &mut Sha256, value: &Value) {
+    match value {
+        Value::Number(number) => hash.update((number.as_f64().unwrap_or(f64::NAN) + 0.0).to_be_bytes()),
+        Value::String(text) => hash.update([text.as_bytes(), &[0]].concat()),
+        Value::Bool(flag) => hash.update([u8::from(*flag)]),
+        Value::Array(items) => items.iter().for_each(|item| feed(hash, item)),
+        Value::Object(fields) => {
+            let mut fields: Vec<_> = fields.iter().collect();
+            fields.sort_by_key(|field| field.0);
+            fields.into_iter().for_each(|field| feed(hash, field.1));
+        }
+        Value::Null => {}
+    }
+}

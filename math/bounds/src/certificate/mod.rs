@@ -1,0 +1,233 @@
+//! A job's plan, outcomes and table in one file, which anyone can check without the cluster.
+//!
+//! docs/certificates.md describes the format.
+
+mod checksum;
+mod structure;
+mod theorems;
+
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use crate::table::RowBudget;
+use crate::{Job, NUMERICS_VERSION, Outcome, Plan, Row, Table, TableError, Task};
+pub use theorems::Reliance;
+
+const FORMAT: u64 = 1;
+/// Far above the largest plan's certificate.
+const MOST_BYTES: u64 = 256 << 20;
+
+/// A plan with all or some of its outcomes, which are known to fit together.
+#[derive(Clone, Debug)]
+pub struct Certificate {
+    program: String,
+    numerics_version: u32,
+    plan: Plan,
+    outcomes: Vec<Option<Outcome>>,
+    table: Table,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct File {
+    format: u64,
+    program: String,
+    numerics_version: u32,
+    job: Job,
+    relies_on: Vec<Reliance>,
+    table: Value,
+    budgets: Vec<RowBudget>,
+    rows: Vec<Row>,
+    tasks: Vec<Value>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Entry {
+    task: Task,
+    source: Source,
+    outcome: Option<Outcome>,
+    checksum: String,
+}
+
+/// Where a task's zeros or primes came from.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+enum Source {
+    Sieve,
+    Generator,
+}
+
+impl Source {
+    fn of(task: &Task) -> Self {
+        if matches!(task.0, crate::task::Work::Sieve(_)) { Self::Sieve } else { Self::Generator }
+    }
+}
+
+/// Why a file is not a valid certificate.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "the messages say it")]
+pub enum CertificateError {
+    #[error("it cannot be read: {0}")]
+    Read(std::io::Error),
+    #[error("it is larger than the limit of 256M")]
+    TooLarge,
+    #[error("it is cut short, at line {line}, column {column}")]
+    CutShort { line: usize, column: usize },
+    #[error("it is not a certificate: {0}")]
+    Syntax(String),
+    #[error("its format is {0}, and this release knows only {FORMAT}")]
+    Format(String),
+    /// A part contradicts another; `place` is its path in the JSON.
+    #[error("{place}: {what}")]
+    Invalid { place: String, what: String },
+    #[error(transparent)]
+    Table(#[from] TableError),
+}
+
+fn invalid(place: impl ToString, what: impl ToString) -> CertificateError {
+    CertificateError::Invalid { place: place.to_string(), what: what.to_string() }
+}
+
+fn json(value: impl Serialize) -> Value {
+    serde_json::to_value(value).expect("all keys are strings")
+}
+
+impl Certificate {
+    /// For outcomes that this release computed, with a place for each of the plan's tasks.
+    pub fn new(plan: &Plan, outcomes: &[Option<Outcome>]) -> Result<Self, TableError> {
+        Ok(Self {
+            program: concat!("psibound ", env!("CARGO_PKG_VERSION")).into(),
+            numerics_version: NUMERICS_VERSION,
+            table: Table::new(plan, outcomes)?,
+            plan: plan.clone(),
+            outcomes: outcomes.to_vec(),
+        })
+    }
+
+    /// Reads a file and checks it, as [`Self::from_json`] does.
+    pub fn read(path: &Path) -> Result<Self, CertificateError> {
+        use std::io::Read;
+        let mut bytes = Vec::new();
+        let file = std::fs::File::open(path).map_err(CertificateError::Read)?;
+        file.take(MOST_BYTES + 1).read_to_end(&mut bytes).map_err(CertificateError::Read)?;
+        if bytes.len() as u64 > MOST_BYTES {
+            Err(CertificateError::TooLarge)
+        } else {
+            Self::from_json(&bytes)
+        }
+    }
+
+    /// Checks that the tasks cover the job's rows, that their checksums hold and their zeros' indices
+    /// chain, and that the table claims no more than follows from the outcomes. It recomputes no task.
+    pub fn from_json(bytes: &[u8]) -> Result<Self, CertificateError> {
+        let syntax = |error: serde_json::Error| match error.is_eof() {
+            true => CertificateError::CutShort { line: error.line(), column: error.column() },
+            false => CertificateError::Syntax(error.to_string()),
+        };
+        #[derive(Deserialize)]
+        struct Version {
+            format: Value,
+        }
+        let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
+        let Version { format } = serde_json::from_slice(bytes).map_err(syntax)?;
+        if format != FORMAT {
+            return Err(CertificateError::Format(format.to_string()));
+        }
+        let file: File = serde_json::from_slice(bytes).map_err(syntax)?;
+
+        let (mut plan, mut outcomes) =
+            (Plan { job: file.job, rows: file.rows, tasks: Vec::new() }, Vec::new());
+        for (index, value) in file.tasks.into_iter().enumerate() {
+            let sum = checksum::of(&value["task"], &value["outcome"]);
+            let entry: Entry =
+                serde_json::from_value(value).map_err(|error| invalid(format!("tasks[{index}]"), error))?;
+            let place = format!("tasks[{index}], {}", entry.task);
+            if entry.checksum != sum || entry.source != Source::of(&entry.task) {
+                return Err(invalid(place, "it does not match its checksum and source"));
+            }
+            plan.tasks.push(entry.task);
+            outcomes.push(entry.outcome);
+        }
+        structure::check(&plan)?;
+        let table = Table::new(&plan, &outcomes)?;
+        structure::follows("table", &file.table, &json(&table))?;
+        structure::same("budgets", &json(&file.budgets), &json(&table.budgets))?;
+        if let Some(missing) = theorems::of(&plan)
+            .iter()
+            .find(|needed| file.relies_on.iter().all(|listed| listed.name != needed.name))
+        {
+            return Err(invalid("relies_on", format!("it leaves out {}", missing.name)));
+        }
+        Ok(Self { program: file.program, numerics_version: file.numerics_version, plan, outcomes, table })
+    }
+
+    /// The file's text: one line for each row and each task.
+    pub fn to_json(&self) -> String {
+        let entry = |(task, outcome): (&Task, &Option<Outcome>)| {
+            let checksum = checksum::of(&json(task), &json(outcome));
+            json(Entry { task: task.clone(), source: Source::of(task), outcome: outcome.clone(), checksum })
+        };
+        let file = File {
+            format: FORMAT,
+            program: self.program.clone(),
+            numerics_version: self.numerics_version,
+            job: self.plan.job.clone(),
+            relies_on: self.relies_on(),
+            table: json(&self.table),
+            budgets: self.table.budgets.clone(),
+            rows: self.plan.rows.clone(),
+            tasks: self.plan.tasks.iter().zip(&self.outcomes).map(entry).collect(),
+        };
+        lines(&json(file), "")
+    }
+
+    /// The plan.
+    pub fn plan(&self) -> &Plan {
+        &self.plan
+    }
+
+    /// A place for each task's outcome. A partial certificate has empty ones.
+    pub fn outcomes(&self) -> &[Option<Outcome>] {
+        &self.outcomes
+    }
+
+    /// The table, as this release derives it from the outcomes.
+    pub fn table(&self) -> &Table {
+        &self.table
+    }
+
+    /// The [`NUMERICS_VERSION`] that computed the outcomes.
+    pub fn numerics_version(&self) -> u32 {
+        self.numerics_version
+    }
+
+    /// The name and version of the program that wrote it.
+    pub fn program(&self) -> &str {
+        &self.program
+    }
+
+    /// The outside theorems and assumptions that its bounds rest on.
+    pub fn relies_on(&self) -> Vec<Reliance> {
+        theorems::of(&self.plan)
+    }
+}
+
+/// JSON with a line for each field of an object outside any list, and for each item of such a list.
+fn lines(value: &Value, indent: &str) -> String {
+    let inner = format!("{indent}  ");
+    let (brackets, items): (_, Vec<String>) = match value {
+        Value::Object(fields) => (
+            ['{', '}'],
+            fields.iter().map(|(key, value)| format!("\"{key}\": {}", lines(value, &inner))).collect(),
+        ),
+        Value::Array(items) if !items.is_empty() => {
+            (['[', ']'], items.iter().map(Value::to_string).collect())
+        }
+        _ => return value.to_string(),
+    };
+    format!("{}\n{inner}{}\n{indent}{}", brackets[0], items.join(&format!(",\n{inner}")), brackets[1])
+}

@@ -1,0 +1,103 @@
+//! The outside theorems and the assumptions that a plan's bounds rest on.
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Engine, Plan, Smoothing};
+
+/// Something that a certificate takes as true.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Reliance {
+    /// A short name, the same in every release.
+    pub name: String,
+    /// `theorem` or `assumption`.
+    pub kind: String,
+    /// What it says, and where it comes from.
+    pub statement: String,
+}
+
+pub fn of(plan: &Plan) -> Vec<Reliance> {
+    let analytic = plan.rows.iter().any(|row| row.height.is_some());
+    let (extremal, logan) = (
+        analytic && plan.job.smoothing == Smoothing::Extremal,
+        analytic && plan.job.smoothing == Smoothing::Logan,
+    );
+    let top =
+        plan.rows.iter().filter_map(|row| row.logan).map(|logan| logan.c / logan.eps).fold(0.0, f64::max);
+    let hypothesis = format!(
+        "Every zero up to the height {} is on the critical line. Those above a row's height are not computed here; Platt and Trudgian (2021) verified it up to 3e12.",
+        top.ceil() + 1.0
+    );
+    let all = [
+        (
+            true,
+            "arithmetic",
+            "assumption",
+            "The processor follows IEEE 754, and the compiler, GMP and MPFR are correct.",
+        ),
+        (
+            true,
+            "rosser_schoenfeld",
+            "theorem",
+            "Rosser and Schoenfeld (1962): pi(x) < 1.26 x/log x, theta(x) < 1.01624 x, and theta(x) > 0.84 x for x >= 101.",
+        ),
+        (
+            analytic,
+            "gabcke",
+            "theorem",
+            "Gabcke (1979): the remainders of the Riemann-Siegel formula and of the series for theta(t).",
+        ),
+        (
+            analytic,
+            "backlund",
+            "theorem",
+            "Backlund (1918): the remainder of the Euler-Maclaurin formula for zeta.",
+        ),
+        (
+            analytic,
+            "trudgian",
+            "theorem",
+            "Trudgian (2011): the integral of S(t) from t1 > 168 pi to t2 is at most 2.067 + 0.059 log t2 in size.",
+        ),
+        (
+            analytic,
+            "buthe_explicit_formula",
+            "theorem",
+            "Buthe (2018), Propositions 2 and 3: the explicit formula with Logan's function, and its tails.",
+        ),
+        (
+            extremal,
+            "vaaler",
+            "theorem",
+            "Vaaler (1985): the extremal majorant and minorant of the sign function, and their transforms.",
+        ),
+        (extremal, "rosser", "theorem", "Rosser (1941): the bound on N(T)."),
+        (
+            extremal,
+            "extremal_enclosure",
+            "theorem",
+            "The enclosure of R by the extremal sums, proved in psibound's docs/method.md and not published elsewhere.",
+        ),
+        (
+            logan,
+            "buthe_sieve_bound",
+            "theorem",
+            "Buthe (2018), Proposition 1: psi lies within A(x, c, eps, alpha) of its smoothing.",
+        ),
+        (logan, "riemann_hypothesis_to_c_over_eps", "assumption", &hypothesis),
+        (
+            analytic && plan.job.engine == Engine::Float,
+            "rustfft_round_off",
+            "assumption",
+            "An output of RustFFT of length 2^n errs by at most 32 n 2^-53 times the sum of the inputs' moduli. This is tested, not proved.",
+        ),
+    ];
+    let needed = all.into_iter().filter(|entry| entry.0);
+    needed
+        .map(|(_, name, kind, statement)| Reliance {
+            name: name.into(),
+            kind: kind.into(),
+            statement: statement.into(),
+        })
+        .collect()
+}

@@ -1,0 +1,95 @@
+//! R at one point, from a direct sum over zeros that are streamed and dropped.
+
+use psibound_numerics::{Bound, Direct, Interval};
+use psibound_zeta::{Band, Height, Segment, expected_count};
+use rug::Rational;
+use serde::Serialize;
+
+use crate::band::uncertainty;
+use crate::job::{LEAST_ANALYTIC, MOST_X};
+use crate::remainders::Range;
+use crate::smoothing::{Coefficients, LoganParameters, Majorant, Side};
+use crate::{Job, JobError, Point, Progress, TaskError, plan};
+
+/// Fractional bits of a zero here.
+const BITS: u32 = 64;
+
+/// A point x, and the sums that enclose R there.
+pub struct Evaluation {
+    height: u64,
+    logan: Option<LoganParameters>,
+    /// Each at its log x: the lower side's, the upper side's, and perhaps the paper's partial sum.
+    sums: Vec<(Coefficients, Interval)>,
+    allowances: Vec<Bound>,
+}
+
+/// The result of an [`Evaluation`].
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Evaluated {
+    /// The paper's partial sum, or with the extremal smoothing the hull of its two sums.
+    pub sum: Range,
+    /// R(x), and its left limit.
+    pub remainder: Range,
+    /// The height up to which the zeros were summed.
+    pub height: u64,
+    /// Their number.
+    pub zeros: u64,
+    /// The parameters of the paper's smoothing, if it was used.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub logan: Option<LoganParameters>,
+}
+
+impl Evaluation {
+    /// At the real number that `x` spells, with the smoothing and its parameters taken from `options`.
+    /// The zeros go up to its height, or else as far as its tolerance asks on each side.
+    pub fn new(x: &str, options: &Job) -> Result<Self, JobError> {
+        let exact = crate::exactly(x).map_err(|error| JobError::Point(format!("x is {x}: {error}")))?;
+        let floor = Rational::from(exact.floor_ref()).numer().to_u128().map(Point::new);
+        let from = floor.filter(|x| (LEAST_ANALYTIC..MOST_X).contains(x));
+        let from = from
+            .ok_or_else(|| JobError::Point(format!("x is {x}, and must be at least 1e6 and below 1e30")))?;
+        let job = Job { from, to: Point::new(from.get() + 1), ..options.clone() };
+        job.validate()?;
+        let (height, logan) = plan::at_a_point(&job)?;
+
+        let (y, mut sums, mut allowances) = (Interval::from(&exact).ln(), Vec::new(), Vec::new());
+        let refuse = |what: crate::smoothing::Hypothesis| JobError::Point(format!("at x = {x}, {what}"));
+        for side in Side::BOTH {
+            let majorant = Majorant::new(logan, height, from.get(), side).map_err(refuse)?;
+            allowances.push(majorant.allowance(&y).map_err(refuse)?);
+            sums.push((majorant.coefficients(), &y + majorant.shift()));
+            if let (Side::Upper, Majorant::Logan(buthe)) = (side, majorant) {
+                sums.push((Coefficients::Logan(buthe.partial_sum()), y.clone()));
+            }
+        }
+        Ok(Self { height, logan, sums, allowances })
+    }
+
+    /// Finds the zeros and adds them up, on the current `rayon` pool.
+    pub fn run(&self, progress: &Progress) -> Result<Evaluated, TaskError> {
+        let points: Vec<Direct> = self.sums.iter().map(|sum| Direct::new(&sum.1)).collect();
+        let add_up = |segment: Segment| {
+            let heights: Vec<u128> = segment.zeros.iter().map(|zero| zero.height().scaled(BITS)).collect();
+            let parts = self.sums.iter().zip(&points).map(|((coefficients, _), point)| {
+                let (part, mass) = point.real_part(coefficients, &heights);
+                part.widen(coefficients.error() * mass)
+            });
+            (parts.collect::<Vec<_>>(), uncertainty(&segment.zeros, BITS), heights.len() as u64)
+        };
+        let (mut totals, mut moved, mut zeros) = (vec![Interval::from(0); points.len()], Bound::ZERO, 0);
+        for segment in Band::new(Height::new(0), Height::new(self.height))?.segments(add_up) {
+            let (parts, more, count) = segment?;
+            totals.iter_mut().zip(parts).for_each(|(total, part)| *total = &*total + part);
+            (moved, zeros) = (moved + more, zeros + count);
+            progress.reach(zeros as f64 / expected_count(self.height as f64))?;
+        }
+        let totals: Vec<_> =
+            totals.iter().zip(&self.sums).map(|(total, (a, y))| total.widen(a.radii(y, moved))).collect();
+        let [below, above] = [0, 1].map(|side| totals[side].widen(self.allowances[side]).upper());
+        let sum = totals.get(2).cloned().unwrap_or_else(|| (-totals[0].clone()).hull(&totals[1]));
+        let [sum, remainder] =
+            [Range::of(&sum), Range { lower: -below, upper: above }].map(|range| range.rounded(12));
+        Ok(Evaluated { sum, remainder, height: self.height, zeros, logan: self.logan })
+    }
+}

@@ -1,0 +1,36 @@
+//! A look at each row with the low zeros, which shows its extremes to about 0.01 however large x is.
+
+use crate::band::{AnalyticRow, BandTask};
+use crate::{Engine, JobError, Point, Progress};
+
+/// The zeros up to here take a second or two.
+pub const HEIGHT: u64 = 1 << 22;
+
+/// What the low zeros show of |R| on a row.
+#[derive(Clone)]
+pub struct Sighting {
+    /// A value that |R| provably reaches.
+    pub reached: f64,
+    /// About its peaks, each with its √x over that of the row's end. Only those that exceed all later
+    /// ones are kept, since the allowance grows with x.
+    pub peaks: Vec<(f64, f64)>,
+}
+
+pub fn scout(rows: &[(Point, Point)], height: u64) -> Result<Vec<Sighting>, JobError> {
+    let rows: Vec<_> = rows.iter().map(|&(from, to)| AnalyticRow { from, to, height, logan: None }).collect();
+    let task = BandTask { from: 0, to: height, memory: u64::MAX, engine: Engine::Fixed, rows };
+    let outcome = task.run(&Progress::default()).map_err(|error| JobError::Scout(error.to_string()))?;
+    let sighting = |(row, [lower, upper]): (&AnalyticRow, &[crate::band::Share; 2])| {
+        let (shrink, count) = ((row.from.get() as f64 / row.to.get() as f64).sqrt(), upper.peaks.len());
+        let mut peaks: Vec<(f64, f64)> = Vec::new();
+        for (i, (below, above)) in lower.peaks.iter().zip(&upper.peaks).rev().enumerate() {
+            if peaks.last().is_none_or(|last| below.max(*above) > last.0) {
+                peaks.push((below.max(*above), shrink.powf(i as f64 / count as f64)));
+            }
+        }
+        let reached =
+            lower.witness.iter().chain(&upper.witness).map(|witness| witness.value).fold(0.0, f64::max);
+        Sighting { reached, peaks }
+    };
+    Ok(task.rows.iter().zip(&outcome.rows).map(sighting).collect())
+}

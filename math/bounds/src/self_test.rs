@@ -1,0 +1,28 @@
+//! A second's worth of every kernel, against known results, to catch a broken build or machine.
+
+use crate::band::{AnalyticRow, BandTask};
+use crate::sieve::SieveTask;
+use crate::{Engine, Point, Progress, TaskError};
+
+/// Sieves a row and bounds it from the zeros with both engines, and compares the three.
+pub fn self_test() -> Result<(), TaskError> {
+    let require = |holds: bool, what| if holds { Ok(()) } else { Err(TaskError::SelfTest(what)) };
+    let (progress, height) = (Progress::default(), 100_000);
+    let sieved = SieveTask { from: 1_000_000, to: 2_000_000 }.run(&progress)?.psi;
+    let rows =
+        vec![AnalyticRow { from: Point::new(1_000_000), to: Point::new(2_000_000), height, logan: None }];
+    let run = |engine| BandTask { from: 0, to: height, memory: 0, engine, rows: rows.clone() }.run(&progress);
+    let (fixed, float) = (run(Engine::Fixed)?, run(Engine::Float)?);
+
+    require(fixed.zeros_through == 138_069, "Odlyzko's table has 138,069 zeros up to 1e5")?;
+    require(fixed.agrees_with(&float), "the two engines disagree")?;
+    let peaks = fixed.rows[0].each_ref().map(|share| share.peaks.iter().copied().fold(f64::MIN, f64::max));
+    // The allowance is 0.045 at most, and the sum strays no further the other way.
+    let close = (peaks[0] + sieved.lower).abs() < 0.045 && (peaks[1] - sieved.upper).abs() < 0.045;
+    require(close, "the zeros and the sieve disagree")
+}
+
+#[test]
+fn passes() {
+    self_test().unwrap();
+}

@@ -1,0 +1,93 @@
+//! From the bands' shares to the bounds on an analytic row.
+//!
+//! On a slice, a side's bound is the lowest band's peak and the allowance there, plus the higher bands'
+//! peaks and every band's error budget.
+
+use psibound_numerics::{Bound, Interval};
+use serde::{Deserialize, Serialize};
+
+use crate::band::{AnalyticRow, BandOutcome, BandTask, Budget, Share, Witness};
+use crate::remainders::Range;
+use crate::smoothing::Side;
+use crate::{Bracket, TableError};
+
+/// One finished band of a row.
+pub struct Contribution<'a> {
+    pub task: &'a BandTask,
+    pub outcome: &'a BandOutcome,
+    pub sides: &'a [Share; 2],
+}
+
+/// What the zeros prove of R on a row.
+pub struct Bounded {
+    pub bracket: Bracket,
+    pub slices: Vec<Range>,
+    pub witnesses: [Option<Witness>; 2],
+    pub terms: [Terms; 2],
+}
+
+/// The terms that add up to one side's bound, at the slice where it is largest.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Terms {
+    pub lowest_band: f64,
+    pub higher_bands: f64,
+    pub smoothing_allowance: Bound,
+    #[serde(flatten)]
+    pub budget: Budget,
+}
+
+/// The row's bounds, or `None` unless the bands, in their order, tile the heights up to the row's.
+pub fn aggregate(row: &AnalyticRow, bands: &[Contribution]) -> Result<Option<Bounded>, TableError> {
+    let (mut height, mut counted) = (0, 0);
+    for Contribution { task, outcome, .. } in bands {
+        if task.from != height {
+            return Ok(None);
+        }
+        if outcome.zeros_below != counted {
+            return Err(TableError::Chain { height, first: counted, second: outcome.zeros_below });
+        }
+        (height, counted) = (task.to, outcome.zeros_through);
+    }
+    if bands.is_empty() || height < row.height {
+        return Ok(None);
+    }
+
+    let ((below, lower_terms), (above, upper_terms)) =
+        (side(row, bands, Side::Lower)?, side(row, bands, Side::Upper)?);
+    let slices: Vec<Range> =
+        below.iter().zip(above).map(|(below, upper)| Range { lower: -below, upper }).collect();
+    let Range { lower, upper } = slices.iter().copied().fold(Range::EMPTY, Range::hull);
+    let witnesses = bands[0].sides.each_ref().map(|share| share.witness);
+    // Where there is no witness, R at least reaches the opposite bound.
+    let [least, most] = witnesses.map(|witness| witness.map_or(f64::MIN, |witness| witness.value));
+    let bracket = Bracket { lower, min_at_most: (-least).min(upper), max_at_least: most.max(lower), upper };
+    if !(bracket.is_consistent() && slices.iter().all(|slice| slice.is_consistent())) {
+        return Err(TableError::Contradiction(row.from));
+    }
+    Ok(Some(Bounded { bracket, slices, witnesses, terms: [lower_terms, upper_terms] }))
+}
+
+fn side(row: &AnalyticRow, bands: &[Contribution], side: Side) -> Result<(Vec<f64>, Terms), TableError> {
+    let allowances = row
+        .allowances(side)
+        .map_err(|what| TableError::Hypothesis { from: row.from, what: what.to_string() })?;
+    let shares: Vec<&Share> = bands.iter().map(|band| &band.sides[side as usize]).collect();
+    let higher_bands =
+        shares[1..].iter().map(|share| Interval::from(share.peaks[0])).sum::<Interval>().upper();
+    let budget = shares.iter().fold(Budget::default(), |sum, share| sum.combine(share.budget, |a, b| a + b));
+    let bound = |(&peak, &allowance): (&f64, &Bound)| {
+        (Interval::from(peak) + higher_bands).widen(budget.total() + allowance).upper()
+    };
+    let bounds: Vec<f64> = shares[0].peaks.iter().zip(&allowances).map(bound).collect();
+    let worst =
+        (0..bounds.len()).max_by(|&a, &b| bounds[a].total_cmp(&bounds[b])).expect("a row has a slice");
+    Ok((
+        bounds,
+        Terms {
+            lowest_band: shares[0].peaks[worst],
+            higher_bands,
+            smoothing_allowance: allowances[worst],
+            budget,
+        },
+    ))
+}

@@ -1,0 +1,96 @@
+//! From bounds on R to those on the remainders of θ, π* and π, slice by slice.
+//!
+//! ψ(x) − θ(x) is ψ(√x) plus the sum of θ(x^{1/k}) over odd k ≥ 3. And by partial summation,
+//! li(x) − π*(x) = (x − ψ(x))/log x + I(x), where the *offset* I grows by R(t)·dt/(√t·log² t). The same
+//! holds for π with θ. The offsets start from the sieve's values at the end of a sieved row.
+
+use psibound_numerics::Interval;
+
+use crate::Point;
+use crate::band::{AnalyticRow, SLICES};
+use crate::remainders::{Range, Remainders, pi_shape};
+
+/// The offsets of π* and of π somewhere.
+type Offsets = [Option<Interval>; 2];
+
+/// The rows taken so far, in order of their lower ends.
+#[derive(Default)]
+pub struct Deriver {
+    bounds: Vec<(Point, Point, Range)>,
+    /// At the upper end of each row.
+    ends: Vec<(Point, Offsets)>,
+    /// Over each slice of each analytic row, with its log x.
+    slices: Vec<(Interval, Offsets)>,
+}
+
+impl Deriver {
+    pub fn sieved(&mut self, from: Point, to: Point, psi: Range, at_end: &Remainders<Range>) {
+        let x = Interval::from(to.get());
+        let offset = |count: Range, chebyshev: Range| {
+            Some((count.interval() - chebyshev.interval()) * x.sqrt() / x.ln())
+        };
+        self.bounds.push((from, to, psi));
+        self.ends.push((to, [offset(at_end.pi_star, at_end.psi), offset(at_end.pi, at_end.theta)]));
+    }
+
+    /// The remainders on a row, as far as the rows before it reach.
+    pub fn analytic(&mut self, row: &AnalyticRow, slices: &[Range]) -> Remainders<Option<Range>> {
+        self.bounds.push((row.from, row.to, slices.iter().copied().fold(Range::EMPTY, Range::hull)));
+        let at_root = self.between(row.from.get().isqrt(), (row.to.get() - 1).isqrt() + 1);
+        let (mut offsets, mut hulls) = (self.offsets_at(row.from), [Some(Range::EMPTY); 5]);
+        for (ends, psi) in row.borders(SLICES).windows(2).zip(slices) {
+            let (y, psi) = (ends[0].hull(&ends[1]), psi.interval());
+            let (root, step) = ((&y / 2).exp(), &ends[1] - &ends[0]);
+            let theta = at_root.map(|at_root| &psi + powers(&y, &root, at_root));
+            let (mut over_slice, mut counts): (Offsets, Offsets) = Default::default();
+            for (i, chebyshev) in [Some(&psi), theta.as_ref()].into_iter().enumerate() {
+                let Some((offset, chebyshev)) = offsets[i].take().zip(chebyshev) else { continue };
+                let next = &offset + chebyshev * &root / (&y * &y) * &step;
+                // Partway through the slice the offset has grown by a share of the same interval.
+                let anywhere = offset.hull(&next);
+                counts[i] = Some(&anywhere * &y / &root + chebyshev);
+                (over_slice[i], offsets[i]) = (Some(anywhere), Some(next));
+            }
+            let [pi_star, pi] = counts;
+            let shaped = pi.as_ref().map(|pi| pi / pi_shape(&y));
+            for (hull, value) in hulls.iter_mut().zip([Some(psi), theta, pi_star, pi, shaped]) {
+                *hull = hull.zip(value).map(|(hull, value)| hull.hull(Range::of(&value)));
+            }
+            self.slices.push((y, over_slice));
+        }
+        self.ends.push((row.to, offsets));
+        Remainders::from_array(hulls)
+    }
+
+    /// Bounds on R from `from` to `to`, if the rows cover that.
+    fn between(&self, from: u128, to: u128) -> Option<Range> {
+        let (mut reached, mut hull) = (from, Range::EMPTY);
+        for (start, end, range) in &self.bounds {
+            if start.get() <= reached && reached < end.get() && reached < to {
+                (reached, hull) = (end.get(), hull.hull(*range));
+            }
+        }
+        (reached >= to).then_some(hull)
+    }
+
+    /// From a row that ends at `x`, or else from the slices of the rows that pass it.
+    fn offsets_at(&self, x: Point) -> Offsets {
+        let y = Interval::from(x.get()).ln();
+        std::array::from_fn(|i| {
+            let at_end = self.ends.iter().filter(|end| end.0 == x).find_map(|end| end.1[i].clone());
+            // The slices' ends are rounded outward, so a true member lies in one of all those that meet y.
+            let passed = self.ends.iter().any(|end| end.0 > x && end.1[i].is_some());
+            let meeting = self.slices.iter().filter(|slice| passed && (&slice.0 - &y).sign().is_none());
+            at_end.or_else(|| meeting.filter_map(|slice| slice.1[i].clone()).reduce(|a, b| a.hull(&b)))
+        })
+    }
+}
+
+/// (ψ − θ)/√x at x = e^`y` ≥ 10⁶, given bounds on R at √x. θ(u) < 1.01624u, and θ(u) > 0.84u from 101 on
+/// (Rosser and Schoenfeld 1962, Theorems 9 and 10); θ(100) = 83.7 gives 0.82 from 100 on.
+fn powers(y: &Interval, root: &Interval, at_root: Range) -> Interval {
+    let [third, fifth, seventh, ninth] = [3, 5, 7, 9].map(|k| (y / k).exp());
+    let later = y / Interval::from(4).ln() - 3;
+    let most = (&third + fifth + seventh + ninth * later) * Interval::ratio(101_624, 100_000);
+    (third * Interval::ratio(82, 100)).hull(&most) / root + 1 - at_root.interval() / root.sqrt()
+}

@@ -1,0 +1,204 @@
+//! From a plan and its outcomes to the rows and statements that they prove.
+
+mod aggregate;
+mod bracket;
+mod claim;
+mod derive;
+mod statements;
+
+use std::collections::HashMap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::remainders::Range;
+use crate::sieve::SieveOutcome;
+use crate::task::{Proved, Work};
+use crate::{Outcome, OutcomeError, Plan, Point};
+use aggregate::{Contribution, Terms, aggregate};
+pub use bracket::Bracket;
+pub use claim::{Claim, Counterexample};
+use derive::Deriver;
+pub use statements::Statement;
+use statements::{Evidence, statements};
+
+/// The finished rows of a job, and what follows from them.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Table {
+    format: u32,
+    /// In order of their lower ends.
+    pub rows: Vec<TableRow>,
+    /// The six statements of Büthe's Theorem 2, once a row is finished.
+    pub statements: Vec<Statement>,
+    /// The verdict, if the job has a claim to prove.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub claim: Option<Claim>,
+    #[serde(skip)]
+    pub(crate) budgets: Vec<RowBudget>,
+}
+
+/// How a row was bounded.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Method {
+    /// From the primes.
+    Sieve,
+    /// From the zeros.
+    Analytic,
+}
+
+/// What is proved on one row. A function has no bounds if the job leaves out the range that they rest on.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct TableRow {
+    /// The lower end.
+    pub from: Point,
+    /// The upper end.
+    pub to: Point,
+    /// How it was bounded.
+    pub method: Method,
+    /// (x − ψ(x))/√x.
+    pub psi: Bracket,
+    /// (x − θ(x))/√x.
+    pub theta: Option<Range>,
+    /// (li(x) − π*(x))·log x/√x.
+    pub pi_star: Option<Range>,
+    /// (li(x) − π(x))·log x/√x.
+    pub pi: Option<Range>,
+    /// Whether ψ's bounds are within the job's tolerance of their witnesses, or within its claim.
+    pub within_tolerance: bool,
+}
+
+/// The terms of an analytic row's two bounds. The lower one's add up to its negative.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct RowBudget {
+    from: Point,
+    to: Point,
+    lower: Terms,
+    upper: Terms,
+}
+
+/// Outcomes that prove nothing, because they do not fit the plan or each other.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "the messages say it")]
+pub enum TableError {
+    #[error("the plan has {tasks} tasks, but there are places for {outcomes} outcomes")]
+    Count { tasks: usize, outcomes: usize },
+    #[error("task {task}: {source}")]
+    Outcome { task: usize, source: OutcomeError },
+    #[error("two bands count {first} and {second} zeros below the height {height}")]
+    Chain { height: u64, first: u64, second: u64 },
+    #[error("on the row from {from}, {what}")]
+    Hypothesis { from: Point, what: String },
+    #[error("the bounds on the row from {0} contradict each other or its witnesses")]
+    Contradiction(Point),
+}
+
+/// The finished tasks, by the ends of the rows that they serve.
+#[derive(Default)]
+struct Finished<'a> {
+    sieved: HashMap<(Point, Point), &'a SieveOutcome>,
+    bands: HashMap<(Point, Point), Vec<(&'a crate::band::AnalyticRow, Contribution<'a>)>>,
+}
+
+impl<'a> Finished<'a> {
+    fn new(plan: &'a Plan, outcomes: &'a [Option<Outcome>]) -> Result<Self, TableError> {
+        if outcomes.len() != plan.tasks.len() {
+            return Err(TableError::Count { tasks: plan.tasks.len(), outcomes: outcomes.len() });
+        }
+        let mut finished = Self::default();
+        for (index, (task, outcome)) in plan.tasks.iter().zip(outcomes).enumerate() {
+            let Some(outcome) = outcome else { continue };
+            task.check(outcome).map_err(|source| TableError::Outcome { task: index, source })?;
+            match (&task.0, &outcome.0) {
+                (Work::Sieve(task), Proved::Sieve(outcome)) => {
+                    finished
+                        .sieved
+                        .insert((Point::new(task.from.into()), Point::new(task.to.into())), outcome);
+                }
+                (Work::Band(task), Proved::Band(outcome)) => {
+                    for (row, sides) in task.rows.iter().zip(&outcome.rows) {
+                        finished
+                            .bands
+                            .entry((row.from, row.to))
+                            .or_default()
+                            .push((row, Contribution { task, outcome, sides }));
+                    }
+                }
+                _ => unreachable!("the check refuses an outcome of another kind"),
+            }
+        }
+        Ok(finished)
+    }
+}
+
+impl Table {
+    /// The most decimals in a table's numbers, and what [`Self::new`] rounds them to.
+    pub const DIGITS: usize = 9;
+
+    /// The rows whose tasks are all done. `outcomes` has a place for each of the plan's tasks.
+    pub fn new(plan: &Plan, outcomes: &[Option<Outcome>]) -> Result<Self, TableError> {
+        let (mut finished, mut deriver, mut evidence) =
+            (Finished::new(plan, outcomes)?, Deriver::default(), Vec::new());
+        let claim = plan.job.prove.map(Claim::new);
+        let mut table =
+            Self { format: 1, rows: Vec::new(), statements: Vec::new(), claim, budgets: Vec::new() };
+        for row in &plan.rows {
+            let (from, to) = (row.from, row.to);
+            let (method, psi, [theta, pi_star, pi], within_claim) = if let Some(row) = row.analytic() {
+                let bands = finished.bands.remove(&(from, to)).unwrap_or_default();
+                let bands: Vec<_> =
+                    bands.into_iter().filter(|band| *band.0 == row).map(|band| band.1).collect();
+                let bounded = aggregate(&row, &bands)?;
+                let within_claim =
+                    table.claim.as_mut().map(|claim| claim.note(&row, bounded.as_ref(), Self::DIGITS));
+                let Some(bounded) = bounded else { continue };
+                let derived = deriver.analytic(&row, &bounded.slices);
+                table.budgets.push(RowBudget { from, to, lower: bounded.terms[0], upper: bounded.terms[1] });
+                evidence.push((from, to, Evidence::Derived(derived)));
+                (
+                    Method::Analytic,
+                    bounded.bracket,
+                    [derived.theta, derived.pi_star, derived.pi],
+                    within_claim,
+                )
+            } else {
+                let Some(sieved) = finished.sieved.get(&(from, to)) else { continue };
+                deriver.sieved(
+                    from,
+                    to,
+                    Range { lower: sieved.psi.lower, upper: sieved.psi.upper },
+                    &sieved.at_end,
+                );
+                evidence.push((from, to, Evidence::Sieved(sieved.statements)));
+                (Method::Sieve, sieved.psi, [sieved.theta, sieved.pi_star, sieved.pi].map(Some), None)
+            };
+            let row = TableRow { from, to, method, psi, theta, pi_star, pi, within_tolerance: false }
+                .rounded(Self::DIGITS);
+            let within_tolerance = within_claim.unwrap_or(row.psi.overshoot() <= plan.job.tolerance);
+            table.rows.push(TableRow { within_tolerance, ..row });
+        }
+        table.statements = statements(&evidence, Self::DIGITS);
+        Ok(table)
+    }
+
+    /// With every bound rounded to at most `digits` decimals, in the direction that weakens it.
+    #[must_use]
+    pub fn rounded(mut self, digits: usize) -> Self {
+        if digits < Self::DIGITS {
+            self.rows = self.rows.iter().map(|row| row.rounded(digits)).collect();
+            self.statements = self.statements.iter().map(|statement| statement.rounded(digits)).collect();
+        }
+        self
+    }
+}
+
+impl TableRow {
+    fn rounded(&self, digits: usize) -> Self {
+        let [theta, pi_star, pi] =
+            [self.theta, self.pi_star, self.pi].map(|range| range.map(|range| range.rounded(digits)));
+        Self { psi: self.psi.rounded(digits), theta, pi_star, pi, ..self.clone() }
+    }
+}

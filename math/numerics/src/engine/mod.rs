@@ -1,0 +1,153 @@
+//! All of a sum's samples from one FFT, in either of two arithmetics.
+//!
+//! The engines share the layout of the grid, the window and the table of roots. Every operation on a
+//! term or on the grid is a [`Scheme`]'s own, so that one engine can audit the other.
+
+mod fixed;
+mod float;
+mod integers;
+mod spread;
+mod transform;
+
+use std::io;
+
+use memmap2::MmapMut;
+use rayon::prelude::*;
+
+use crate::fft::{Arithmetic, Block};
+use crate::frequencies::Tile;
+use crate::lattice::Lattice;
+use crate::simd::*;
+use crate::supremum::{Samples, suprema};
+use crate::{Bound, Errors, Interval, Part, Sum, Suprema, Weight};
+use spread::{STRIDE, WINDOW};
+use transform::Transform;
+
+/// The arithmetic of a sum's FFT.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Engine {
+    /// 64-bit fixed point.
+    Fixed,
+    /// Doubles.
+    Float,
+}
+
+/// An engine's arithmetic for one sum, and its errors.
+trait Scheme: Sync {
+    type Numbers: Arithmetic;
+    type Fft: ShortFft;
+
+    /// For a sum with this mass, turned to a [`Lattice`]'s centre.
+    fn new(mass: Bound, centre: i64) -> Self;
+
+    /// The value of 1 on the grid.
+    fn unit(&self) -> f64;
+    /// The error of a turned term, for each unit of mass.
+    fn term_error(&self) -> Bound;
+    /// The sum of the grid's errors from round-off, for frequencies that span `width`.
+    fn spreading_error(&self, mass: Bound, width: u64) -> Bound;
+    /// The error of an output of the FFT, for `len` inputs whose moduli add up to `total`.
+    fn transform_error(&self, total: Bound, len: usize) -> Bound;
+
+    /// Emits what each cell of a tile gives to the grid through each tap.
+    fn taps<S: Simd, W: Weight>(&self, simd: S, sum: &Sum<W>, tile: &Tile, emit: impl FnMut(usize, Block));
+    /// The product with points of the unit circle.
+    fn turn<S: Simd>(block: &Block, root: Complex<f64x8<S>>) -> Block;
+    /// The nearest doubles.
+    fn read<S: Simd>(simd: S, block: &Block) -> Complex<f64x8<S>>;
+}
+
+/// An FFT in each lane.
+trait ShortFft: Sync {
+    type Room: Default;
+
+    fn new(len: usize) -> Self;
+    fn run<S: Simd>(&self, simd: S, blocks: &mut [Block], room: &mut Self::Room);
+    /// Where output `k` is left.
+    fn place(&self, k: usize) -> usize;
+}
+
+/// An engine with a grid, which serves one sum after another.
+pub struct Evaluator {
+    engine: Engine,
+    grid: MmapMut,
+}
+
+impl Evaluator {
+    /// The bytes of the grid for a range of frequencies that is `width` wide.
+    pub fn memory(width: u64, part: Part) -> u64 {
+        (Lattice::len(width, part) / LANES * size_of::<Block>()) as u64
+    }
+
+    /// For sums whose ranges are at most `width` wide.
+    pub fn new(engine: Engine, width: u64, part: Part) -> io::Result<Self> {
+        let grid = MmapMut::map_anon(Self::memory(width, part) as usize)?;
+        // Each step down a column would miss the TLB on small pages. It is only advice.
+        #[cfg(target_os = "linux")]
+        let _ = grid.advise(memmap2::Advice::HugePage);
+        Ok(Self { engine, grid })
+    }
+
+    /// Bounds a part of the sum for y between each two neighbouring `borders`, which ascend and span at
+    /// most [`MOST_SPAN`](crate::MOST_SPAN).
+    pub fn suprema<W: Weight>(&mut self, sum: &Sum<W>, part: Part, borders: &[Interval]) -> Suprema {
+        match self.engine {
+            Engine::Fixed => self.suprema_by::<fixed::Fixed, W>(sum, part, borders),
+            Engine::Float => self.suprema_by::<float::Float, W>(sum, part, borders),
+        }
+    }
+
+    fn suprema_by<E: Scheme, W: Weight>(
+        &mut self,
+        sum: &Sum<W>,
+        part: Part,
+        borders: &[Interval],
+    ) -> Suprema {
+        let (lattice, mass) = (Lattice::new(&sum.range, part, borders), sum.mass());
+        let (scheme, transform) = (E::new(mass, lattice.centre), Transform::<E>::new(lattice.len));
+        let blocks = &mut bytemuck::cast_slice_mut::<u8, Block>(&mut self.grid)[..lattice.len / LANES];
+        blocks.par_chunks_mut(STRIDE).enumerate().for_each(|(i, blocks)| {
+            crate::vectorize!(simd => spread::fill(simd, &scheme, sum, lattice.tile_under(i * STRIDE), blocks))
+        });
+        transform.run(blocks);
+
+        let terms = mass * scheme.term_error();
+        let spreading = scheme.spreading_error(mass, sum.range.end - sum.range.start);
+        let total = (mass + terms) * WINDOW.gain() + spreading;
+        let conversion = total * Bound::ROUNDING * 4.0;
+        let errors = Errors {
+            terms,
+            approximation: (mass + terms) * WINDOW.approximation(),
+            round_off: (spreading + scheme.transform_error(total, lattice.len) + conversion)
+                * WINDOW.amplification(),
+            ..Errors::default()
+        };
+        suprema(&Grid { blocks, transform, unit: scheme.unit() }, errors, mass, &lattice, part, borders)
+    }
+}
+
+/// A transformed grid.
+struct Grid<'a, E: Scheme> {
+    blocks: &'a [Block],
+    transform: Transform<E>,
+    unit: f64,
+}
+
+impl<E: Scheme> Samples for Grid<'_, E> {
+    #[inline(always)]
+    fn read<S: Simd>(&self, simd: S, first: i64, re: &mut [f64], im: &mut [f64]) {
+        let (window, step) = (&*WINDOW, 1.0 / (self.blocks.len() * LANES) as f64);
+        // The blocks lie far apart, and a loop that only fetches keeps many fetches under way.
+        for at in (0..re.len()).step_by(LANES) {
+            let value =
+                E::read(simd, &self.blocks[self.transform.place((first + at as i64) as usize / LANES)]);
+            store(value.re, re, at);
+            store(value.im, im, at);
+        }
+        for at in (0..re.len()).step_by(LANES) {
+            let factor = window.correction(counting(simd, (first + at as i64) as f64) * step) * self.unit;
+            store(load(simd, re, at) * factor, re, at);
+            store(load(simd, im, at) * factor, im, at);
+        }
+    }
+}

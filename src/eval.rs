@@ -1,0 +1,69 @@
+//! `eval`: the sum over zeros at one point, and the enclosure of R there.
+
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+use clap::Args;
+use psibound_bounds::{Evaluated, Evaluation, Job, Point, Progress};
+
+use crate::args::{ThreadsArg, whole};
+use crate::exit::bad_input;
+use crate::job_args::SmoothingArgs;
+use crate::output::Output;
+use crate::progress::ProgressLine;
+use crate::units;
+
+#[derive(Args)]
+pub struct Eval {
+    /// The point, at least 1e6, read exactly; it need not be whole
+    #[arg(allow_negative_numbers = true)]
+    x: String,
+    /// Sum the zeros up to this [default: c/ε if given, or enough for about ±0.05]
+    #[arg(long, env = "PSIBOUND_HEIGHT", value_name = "T", allow_negative_numbers = true, value_parser = whole)]
+    height: Option<u64>,
+    #[command(flatten)]
+    smoothing: SmoothingArgs,
+    #[command(flatten)]
+    threads: ThreadsArg,
+    #[command(flatten)]
+    output: Output,
+}
+
+impl Eval {
+    pub fn execute(self) -> Result<()> {
+        let mut options = Job::up_to(Point::new(0));
+        options.height = self.height;
+        self.smoothing.apply(&mut options);
+        let evaluation = Evaluation::new(&self.x, &options).map_err(bad_input)?;
+
+        let (pool, progress, (sender, receiver)) = (self.threads.pool()?, &Progress::default(), channel());
+        let result = std::thread::scope(|scope| {
+            scope.spawn(move || sender.send(pool.install(|| evaluation.run(progress))));
+            let (mut line, start) = (ProgressLine::new(), Instant::now());
+            loop {
+                match receiver.recv_timeout(Duration::from_millis(500)) {
+                    Err(RecvTimeoutError::Timeout) => {
+                        line.show(&units::progress(progress.fraction(), start.elapsed()))
+                    }
+                    result => return result,
+                }
+            }
+        })??;
+        self.output.print(&result, text(&result))
+    }
+}
+
+fn text(result: &Evaluated) -> String {
+    let mut lines = vec![
+        format!("sum        [{:.12}, {:.12}]", result.sum.lower, result.sum.upper),
+        format!("remainder  [{:.12}, {:.12}]", result.remainder.lower, result.remainder.upper),
+        format!("zeros      {} up to the height {}", result.zeros, result.height),
+    ];
+    lines.extend(
+        result
+            .logan
+            .map(|logan| format!("logan      c = {}, ε = {:e}, α = {}", logan.c, logan.eps, logan.alpha)),
+    );
+    lines.join("\n")
+}

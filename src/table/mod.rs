@@ -1,0 +1,166 @@
+//! `table`: a job's bounds, from a coordinator, a database or a certificate, in several formats.
+
+mod exports;
+mod text;
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail};
+use clap::{Args, ValueEnum};
+use psibound_bounds::{Plan, Table};
+use psibound_coordinator::{Access, Client, JobState, Results};
+
+use crate::args::DatabaseArg;
+use crate::output::{note, print};
+use crate::verify;
+
+/// Decimals in every format but JSON.
+const DIGITS: usize = 6;
+
+#[derive(Args)]
+pub struct Show {
+    /// The job's id, or the path of a certificate
+    #[arg(value_name = "ID|CERTIFICATE")]
+    what: String,
+    #[command(flatten)]
+    source: Source,
+    #[command(flatten)]
+    layout: Layout,
+}
+
+/// Where a job's results are read.
+#[derive(Args)]
+pub struct Source {
+    /// Ask the coordinator that wrote this admin.toml, instead of reading --db [env: PSIBOUND_ACCESS]
+    #[arg(long, value_name = "FILE")]
+    access: Option<PathBuf>,
+    #[command(flatten)]
+    database: DatabaseArg,
+}
+
+/// How a table is printed.
+#[derive(Args, Clone, Copy)]
+pub struct Layout {
+    /// How to print the table
+    #[arg(long, env = "PSIBOUND_FORMAT", default_value = "text")]
+    format: Format,
+    /// Decimals, always rounded so that the bounds stay true [default: 6, and 9 in JSON]
+    #[arg(long, env = "PSIBOUND_DIGITS", value_name = "N", value_parser = clap::value_parser!(u8).range(0..=Table::DIGITS as i64))]
+    digits: Option<u8>,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Format {
+    Text,
+    Json,
+    Csv,
+    #[value(alias = "md")]
+    Markdown,
+    #[value(alias = "tex")]
+    Latex,
+    #[value(alias = "lean4")]
+    Lean,
+}
+
+impl Source {
+    pub async fn results(&self, id: u64) -> Result<Results> {
+        // Read here rather than by clap, so that it does not override `--db`.
+        let inherited = std::env::var_os("PSIBOUND_ACCESS").filter(|_| !self.database.is_given());
+        Ok(match self.access.clone().or(inherited.map(PathBuf::from)) {
+            Some(file) => Client::new(&Access::read(&file)?).results(id).await?,
+            None => Results::read(&self.database.parse()?, id).await?,
+        })
+    }
+}
+
+impl Show {
+    pub async fn execute(self) -> Result<()> {
+        if let Ok(id) = self.what.parse() {
+            return self.layout.print_results(&self.source.results(id).await?);
+        }
+        let certificate = verify::read(Path::new(&self.what))?;
+        self.layout.print(certificate.plan(), certificate.table().clone())
+    }
+}
+
+impl Layout {
+    /// Prints a job's finished rows, and fails if the job has.
+    pub fn print_results(self, results: &Results) -> Result<()> {
+        let (status, id) = (results.status(), results.status().id);
+        if status.state != JobState::Done {
+            note(format_args!("job {id} is unfinished ({})", status.state));
+        }
+        let printed =
+            self.print(results.plan(), results.table().with_context(|| format!("job {id} has no table"))?);
+        match &status.error {
+            Some(reason) => bail!("job {id} failed: {reason}"),
+            None => printed,
+        }
+    }
+
+    /// Prints a table, says on standard error what it leaves to be desired, and fails if a finished job
+    /// has not proved its claim.
+    fn print(self, plan: &Plan, table: Table) -> Result<()> {
+        let digits =
+            self.digits.map_or(if self.format == Format::Json { Table::DIGITS } else { DIGITS }, usize::from);
+        let table = table.rounded(digits);
+        print(match self.format {
+            Format::Text => text::text(&table, digits),
+            Format::Json => serde_json::to_string_pretty(&table)?,
+            Format::Csv => exports::csv(&table, digits),
+            Format::Markdown => exports::markdown(&table, digits),
+            Format::Latex => exports::latex(&table, digits),
+            Format::Lean => exports::lean(&table, digits),
+        })?;
+
+        let (shown, planned) = (table.rows.len(), plan.rows().len());
+        let wide = table.rows.iter().filter(|row| !row.within_tolerance).count();
+        if shown < planned {
+            note(format_args!("this is {shown} of its {planned} rows"));
+        }
+        match &table.claim {
+            None if wide > 0 => {
+                let tolerance = plan.job().tolerance;
+                note(format_args!(
+                    "{wide} of {shown} rows miss the tolerance of {tolerance}; their bounds hold all the same"
+                ));
+            }
+            Some(claim) if claim.proved => {
+                note(format_args!("proved: |R| ≤ {} on every analytic row", claim.bound))
+            }
+            Some(claim) => match &claim.counterexample {
+                Some(example) => bail!(
+                    "|R| ≤ {} is false: R reaches {} near x = {}, in the row [{}, {}]",
+                    claim.bound,
+                    example.value,
+                    example.near,
+                    example.from,
+                    example.to
+                ),
+                None if wide > 0 => bail!(
+                    "|R| ≤ {} is not proved on {wide} of {shown} rows, and no witness refutes it",
+                    claim.bound
+                ),
+                None => {}
+            },
+            None => {}
+        }
+        Ok(())
+    }
+}
+
+/// A row's ends, its method, and its ten bounds, which are `None` where there are none.
+fn cells(row: &psibound_bounds::TableRow, digits: usize) -> ([String; 3], [Option<String>; 10]) {
+    let psi = [row.psi.lower, row.psi.min_at_most, row.psi.max_at_least, row.psi.upper].map(Some);
+    let others = [row.theta, row.pi_star, row.pi]
+        .map(|range| [range.map(|range| range.lower), range.map(|range| range.upper)]);
+    let bounds: Vec<_> = psi
+        .iter()
+        .chain(others.as_flattened())
+        .map(|bound| bound.map(|bound| format!("{bound:.digits$}")))
+        .collect();
+    (
+        [row.from.to_string(), row.to.to_string(), crate::output::name(row.method)],
+        bounds.try_into().expect("there are ten"),
+    )
+}

@@ -91,8 +91,9 @@ pub struct SmoothingArgs {
 
 impl SmoothingArgs {
     pub fn apply(&self, job: &mut Job) {
-        (job.smoothing, job.c, job.eps, job.alpha, job.cut) =
-            (self.smoothing, self.c, self.eps, self.alpha, self.cut);
+        (job.smoothing, job.c, job.alpha, job.cut) = (self.smoothing, self.c, self.alpha, self.cut);
+        // The theorems allow ε = 10⁻⁴, but its nearest double lies above it.
+        job.eps = self.eps.map(|eps| if eps == 1e-4 { eps.next_down() } else { eps });
     }
 }
 

@@ -7,6 +7,7 @@ mod bad_input;
 mod cluster;
 mod faults;
 mod harness;
+mod results;
 mod run;
 mod zeros;
 

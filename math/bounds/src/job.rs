@@ -155,7 +155,7 @@ impl Job {
         within("--prove", self.prove, |bound| bound > 0.0 && bound.is_finite(), "a finite number above 0")?;
         within("--audit", Some(self.audit), |share| (0.0..=1.0).contains(&share), "between 0 and 1")?;
         within("--c", self.c, |c| (3.0..=100.0).contains(&c), "between 3 and 100")?;
-        within("--eps", self.eps, |eps| 0.0 < eps && eps < 1e-4, "above 0 and below 1e-4")?;
+        within("--eps", self.eps, |eps| 0.0 < eps && eps < 1e-4, "above 0 and at most 1e-4")?;
         within("--alpha", self.alpha, |alpha| (0.0..1.0).contains(&alpha), "at least 0 and below 1")?;
         within("--cut", self.cut, |cut| 0.0 < cut && cut <= 1.0, "above 0 and at most 1")?;
         let by_hand = [self.c, self.eps, self.alpha, self.cut].iter().any(Option::is_some);

@@ -126,7 +126,14 @@ impl fmt::Display for Task {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.0 {
             Work::Sieve(task) => write!(f, "sieve [{}, {}]", task.from, task.to),
-            Work::Band(task) => write!(f, "zeros ({}, {}] for {} rows", task.from, task.to, task.rows.len()),
+            Work::Band(BandTask { from, to, rows, .. }) => {
+                write!(
+                    f,
+                    "zeros ({from}, {to}] for {} row{}",
+                    rows.len(),
+                    if rows.len() == 1 { "" } else { "s" }
+                )
+            }
         }
     }
 }

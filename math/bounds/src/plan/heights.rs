@@ -10,6 +10,8 @@ use crate::{Job, JobError, Point, Smoothing};
 const DEFAULT_MEMORIES: [u64; 4] = [1 << 30, 2 << 30, 4 << 30, 8 << 30];
 /// A default is passed over if the largest would save more than this factor of zeros.
 const MOST_WASTE: f64 = 1.25;
+/// Or, where a row misses its aim anyway, if the largest would sharpen it by more than this.
+const MOST_LOSS: f64 = 0.002;
 const MOST_MEMORY: u64 = 1 << 40;
 
 pub struct Heights {
@@ -41,7 +43,10 @@ impl Heights {
             memories.iter().filter_map(|&memory| Self::with(job, &models, memory)).collect();
         let Some(best) = options.last() else { return Err(refuse(&models)) };
         let (top, miss) = (best.top() as f64, best.miss());
-        let will_do = |option: &Self| option.top() as f64 <= MOST_WASTE * top && option.miss() <= 1.1 * miss;
+        let will_do = |option: &Self| {
+            option.top() as f64 <= MOST_WASTE * top
+                && option.miss() <= miss + if miss > 0.0 { MOST_LOSS } else { 0.0 }
+        };
         let place = options.iter().position(will_do).unwrap_or(options.len() - 1);
         Ok(options.swap_remove(place))
     }

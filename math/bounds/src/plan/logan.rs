@@ -87,7 +87,7 @@ impl<'a> Tuner<'a> {
         }
         let (mu, nu) = MOMENTS[c.ceil() as usize][((alpha * STEPS as f64).round() as usize).min(STEPS - 1)];
         let log_b = |x: f64| (eps * x * nu / (2.0 * mu)).ln();
-        let distance = (0.1 - log_b(self.from)).max((eps / 0.999e-4).ln()).max((c / eps / 2.999e12).ln());
+        let distance = (0.1 - log_b(self.from)).max((eps / 1e-4).ln()).max((c / eps / 2.999e12).ln());
         if distance > 0.0 {
             return PENALTY * (1.0 + distance);
         }

@@ -45,7 +45,7 @@ impl Logan {
 
     pub fn new(c: f64, epsilon: f64, cut: u64) -> Result<Self, Hypothesis> {
         // The double 1e-4 exceeds 10⁻⁴.
-        require(0.0 < epsilon && epsilon < 1e-4, "0 < ε < 1e-4")?;
+        require(0.0 < epsilon && epsilon < 1e-4, "0 < ε ≤ 1e-4")?;
         let top = Interval::from(c) / epsilon;
         require(
             top.upper() <= MOST_HEIGHT as f64,

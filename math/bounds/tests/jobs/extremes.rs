@@ -1,6 +1,8 @@
 //! Whole jobs against the true extremes of R, which an independent sieve gave to 10⁻⁸.
 
-use psibound_bounds::{Job, Method, Outcome, Plan, Progress, Table, TableError};
+use psibound_bounds::{Engine, Job, Method, Outcome, Plan, Smoothing, Table, TableError};
+
+use crate::outcomes;
 
 /// A row's ends, and the infimum and supremum of R on it.
 type Truth = (u128, u128, f64, f64);
@@ -13,14 +15,9 @@ const KNOWN: [Truth; 3] = [
 
 /// One row, analytic unless it lies below 10⁶.
 fn job(&(from, to, ..): &Truth, tolerance: f64, memory: Option<u64>) -> Job {
-    let mut job = Job::up_to(to.to_string().parse().unwrap());
-    (job.from, job.ratio) = (from.to_string().parse().unwrap(), "100".parse().unwrap());
-    (job.sieve_below, job.tolerance, job.memory) = ("1e6".parse().unwrap(), tolerance, memory);
+    let mut job = crate::job(&from.to_string(), &to.to_string());
+    (job.ratio, job.tolerance, job.memory) = ("100".parse().unwrap(), tolerance, memory);
     job
-}
-
-fn outcomes(plan: &Plan) -> Vec<Option<Outcome>> {
-    plan.tasks().iter().map(|task| Some(task.run(&Progress::default()).unwrap())).collect()
 }
 
 /// Checks containment and width, and returns the number of tasks.
@@ -50,6 +47,33 @@ fn many_bands_bracket_the_extremes() {
     let mut narrow = job(&KNOWN[1], 0.05, Some(48 << 20));
     narrow.height = Some(4_000_000);
     assert!(check(&KNOWN[1], &narrow, 0.11) >= 4);
+}
+
+#[test]
+fn both_smoothings_and_both_engines_bracket_the_extremes() {
+    for (smoothing, engine) in [
+        (Smoothing::Logan, Engine::Fixed),
+        (Smoothing::Logan, Engine::Float),
+        (Smoothing::Extremal, Engine::Float),
+    ] {
+        // The paper's smoothing is coarse near 10⁶.
+        for (truth, memory, width) in [(&KNOWN[0], None, 0.15), (&KNOWN[1], Some(96 << 20), 0.05)] {
+            let mut job = job(truth, 0.05, memory);
+            (job.smoothing, job.engine) = (smoothing, engine);
+            assert!(check(truth, &job, width) > 1 || memory.is_none());
+        }
+    }
+}
+
+#[test]
+fn the_papers_parameters_can_be_given_by_hand() {
+    let mut job = job(&KNOWN[1], 0.05, None);
+    (job.smoothing, job.c, job.eps, job.alpha, job.cut) =
+        (Smoothing::Logan, Some(20.0), Some(1e-5), Some(0.3), Some(0.8));
+    let row = Plan::new(&job).unwrap().rows()[0].clone();
+    let logan = row.logan.unwrap();
+    assert_eq!((logan.c, logan.eps, logan.alpha, row.height), (20.0, 1e-5, 0.3, Some(1_600_000 - 32)));
+    check(&KNOWN[1], &job, 0.15);
 }
 
 #[test]

@@ -1,0 +1,182 @@
+//! A certificate reads back whole, and every kind of tampering is named.
+
+use std::sync::LazyLock;
+
+use psibound_bounds::{Certificate, Outcome, Plan, Progress};
+use serde_json::{Value, json};
+use sha2::{Digest, Sha256};
+
+use crate::{job, outcomes};
+
+/// One sieved row, and two analytic ones with three bands.
+static GOOD: LazyLock<String> = LazyLock::new(|| {
+    let mut job = job("1e5", "1e9");
+    (job.ratio, job.memory, job.height) = ("40".parse().unwrap(), Some(48 << 20), Some(2_000_000));
+    let plan = Plan::new(&job).unwrap();
+    assert!(plan.tasks().len() >= 4);
+    Certificate::new(&plan, &outcomes(&plan)).unwrap().to_json()
+});
+
+/// The checksum, as docs/certificates.md defines it.
+fn mend(entry: &mut Value) {
+    fn leaves(value: &Value) -> Vec<u8> {
+        match value {
+            Value::Number(number) => (number.as_f64().unwrap() + 0.0).to_be_bytes().into(),
+            Value::String(text) => format!("{text}\0").into(),
+            Value::Bool(flag) => vec![u8::from(*flag)],
+            Value::Array(items) => items.iter().flat_map(leaves).collect(),
+            Value::Object(fields) => fields
+                .iter()
+                .collect::<std::collections::BTreeMap<_, _>>()
+                .into_values()
+                .flat_map(leaves)
+                .collect(),
+            Value::Null => Vec::new(),
+        }
+    }
+    let hash = Sha256::digest(leaves(&json!([entry["task"], entry["outcome"]])));
+    entry["checksum"] = hash.iter().map(|byte| format!("{byte:02x}")).collect::<String>().into();
+}
+
+fn add(number: &mut Value, change: f64) {
+    *number = match number.as_i64() {
+        Some(whole) => (whole + change as i64).into(),
+        None => (number.as_f64().unwrap() + change).into(),
+    };
+}
+
+fn tampered(change: impl FnOnce(&mut Value)) -> Result<Certificate, String> {
+    let mut file: Value = serde_json::from_str(&GOOD).unwrap();
+    change(&mut file);
+    Certificate::from_json(file.to_string().as_bytes()).map_err(|error| error.to_string())
+}
+
+fn rejected(words: &[&str], change: impl FnOnce(&mut Value)) {
+    let message = tampered(change).unwrap_err();
+    assert!(words.iter().all(|words| message.contains(words)), "{message}");
+}
+
+fn tasks(file: &mut Value) -> &mut Vec<Value> {
+    file["tasks"].as_array_mut().unwrap()
+}
+
+#[test]
+fn it_reads_back_to_the_bit() {
+    assert_eq!(tampered(|file| mend(&mut file["tasks"][2])).unwrap().to_json(), *GOOD);
+}
+
+#[test]
+fn a_released_certificate_still_verifies() {
+    let certificate = Certificate::from_json(include_bytes!("format-1.json")).unwrap();
+    assert!(certificate.table().rows.len() == 2 && certificate.outcomes().iter().all(Option::is_some));
+}
+
+#[test]
+fn a_dropped_or_repeated_band_is_named() {
+    rejected(&["tasks[2]", "lacks the band"], |file| drop(tasks(file).remove(2)));
+    rejected(&["rows[2]", "lacks the band", "2000000]"], |file| drop(tasks(file).pop()));
+    rejected(&["rows[0]", "sieve task"], |file| drop(tasks(file).remove(0)));
+    rejected(&["tasks[3]", "twice"], |file| {
+        let copy = tasks(file)[2].clone();
+        tasks(file).insert(2, copy);
+    });
+    rejected(&["rows[2]", "not the job's"], |file| file["job"]["to"] = "2000000000".into());
+}
+
+#[test]
+fn a_shifted_index_is_named() {
+    let shift = |file: &mut Value| add(&mut file["tasks"][2]["outcome"]["band"]["zeros_below"], 1.0);
+    rejected(&["tasks[2]", "checksum"], shift);
+    rejected(&["two bands count", "below the height"], |file| {
+        shift(file);
+        mend(&mut file["tasks"][2]);
+    });
+}
+
+#[test]
+fn a_tightened_bound_is_named_and_a_weakened_one_passes() {
+    for (path, change) in [
+        ("rows/2/psi/upper", -1e-9),
+        ("rows/0/theta/lower", 1e-9),
+        ("rows/1/psi/max_at_least", 1e-9),
+        ("statements/0/sharpest", -1e-9),
+    ] {
+        let place = format!("table.{}", path.replacen('/', "[", 1).replacen('/', "].", 1).replace('/', "."));
+        rejected(&[&place], |file| add(file["table"].pointer_mut(&format!("/{path}")).unwrap(), change));
+        assert!(
+            tampered(|file| add(file["table"].pointer_mut(&format!("/{path}")).unwrap(), -change)).is_ok()
+        );
+    }
+    rejected(&["table.statements[1].proved"], |file| file["table"]["statements"][1]["proved"] = true.into());
+    rejected(&["budgets[0].upper.radii"], |file| file["budgets"][0]["upper"]["radii"] = 0.into());
+    rejected(&["relies_on", "trudgian"], |file| {
+        file["relies_on"].as_array_mut().unwrap().retain(|entry| entry["name"] != "trudgian")
+    });
+}
+
+#[test]
+fn a_cut_file_and_an_unknown_format_are_named() {
+    for end in [0, 1, GOOD.len() / 2, GOOD.len() - 1] {
+        assert!(
+            Certificate::from_json(&GOOD.as_bytes()[..end]).unwrap_err().to_string().contains("cut short")
+        );
+    }
+    rejected(&["format is 2"], |file| *file = json!({ "format": 2, "anything": [] }));
+}
+
+#[test]
+fn no_absurd_number_causes_a_panic() {
+    fn places(value: &Value, path: String, found: &mut Vec<String>) {
+        match value {
+            Value::Array(items) => items
+                .iter()
+                .enumerate()
+                .take(2)
+                .for_each(|(i, item)| places(item, format!("{path}/{i}"), found)),
+            Value::Object(fields) => {
+                fields.iter().for_each(|(key, field)| places(field, format!("{path}/{key}"), found))
+            }
+            _ => found.push(path),
+        }
+    }
+    let (mut found, mut refused) = (Vec::new(), 0);
+    places(&serde_json::from_str(&GOOD).unwrap(), String::new(), &mut found);
+    let mut random = fastrand::Rng::with_seed(7);
+    let absurd = [
+        json!(0),
+        json!(-1e308),
+        json!(1e308),
+        json!(u64::MAX),
+        json!("0"),
+        json!(u128::MAX.to_string()),
+        json!(null),
+    ];
+    for path in
+        found.iter().filter(|path| ["/job", "/rows", "/tasks"].iter().any(|part| path.starts_with(part)))
+    {
+        let result = tampered(|file| {
+            *file.pointer_mut(path).unwrap() = absurd[random.usize(..absurd.len())].clone();
+            tasks(file).iter_mut().for_each(mend);
+        });
+        refused += usize::from(result.is_err());
+    }
+    assert!(refused > 60, "{refused}");
+}
+
+#[test]
+fn a_consistent_forgery_is_caught_by_the_other_engine() {
+    let good = Certificate::from_json(GOOD.as_bytes()).unwrap();
+    let (task, honest) = (&good.plan().tasks()[2], good.outcomes()[2].clone().unwrap());
+    let mut forged = serde_json::to_value(&honest).unwrap();
+    add(&mut forged["band"]["rows"][0][1]["peaks"][0], -1e-5);
+    let forged: Outcome = serde_json::from_value(forged).unwrap();
+
+    let mut outcomes = good.outcomes().to_vec();
+    outcomes[2] = Some(forged.clone());
+    assert!(
+        Certificate::from_json(Certificate::new(good.plan(), &outcomes).unwrap().to_json().as_bytes())
+            .is_ok()
+    );
+    let fresh = task.twin().run(&Progress::default()).unwrap();
+    assert!(fresh != honest && task.agrees(&honest, &fresh) && !task.agrees(&forged, &fresh));
+}

@@ -125,9 +125,10 @@ impl Layout {
                     "{wide} of {shown} rows miss the tolerance of {tolerance}; their bounds hold all the same"
                 ));
             }
-            Some(claim) if claim.proved => {
-                note(format_args!("proved: |R| ≤ {} on every analytic row", claim.bound))
-            }
+            Some(claim) if claim.proved => note(format_args!(
+                "proved: |R| ≤ {} on every row from {} to {}",
+                claim.bound, claim.from, claim.to
+            )),
             Some(claim) => match &claim.counterexample {
                 Some(example) => bail!(
                     "|R| ≤ {} is false: R reaches {} near x = {}, in the row [{}, {}]",

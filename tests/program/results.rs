@@ -100,6 +100,7 @@ fn a_claim_that_is_not_proved_exits_1() {
     let sandbox = Sandbox::new();
     sandbox.run(&format!("run {ANALYTIC} --memory 48M --prove 0.8")).expect(0, "proved: |R| ≤ 0.8");
     sandbox.run(&format!("run {ANALYTIC} --memory 48M --prove 0.6")).expect(1, "is false: R reaches -0.6");
+    sandbox.run("run --to 1e5 --prove 0.1").expect(2, "below --sieve-below");
 }
 
 #[test]

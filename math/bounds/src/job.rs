@@ -163,6 +163,11 @@ impl Job {
             !by_hand || self.smoothing == Smoothing::Logan,
             JobError::Options("--c, --eps, --alpha and --cut need --smoothing logan"),
         )?;
+        let analytic = self.prove.is_none() || to > sieve_below;
+        require(
+            analytic,
+            JobError::Options("--prove is about analytic rows, and all of these are below --sieve-below"),
+        )?;
         require(self.eps.is_none() || self.c.is_some(), JobError::Options("--eps needs --c"))
     }
 

@@ -61,7 +61,7 @@ impl NarrowSum {
 
         let (circle, u) = (Circle::get().error(), Bound::ROUNDING);
         // A phase and a frequency are each cut to 52 bits, and the amplitude's product is rounded.
-        let waves = circle + u * 16.0;
+        let waves = circle + u * 17.0;
         let taps = self.window.weighted(|j| u * (j + 1) as f64);
         let sums = u * (crowd + TAPS + 1 + self.blocks.len().ilog2() as usize) as f64;
         let rotations = (circle + u * 3.0) * (self.fft.depth() + 1) as f64;

@@ -145,6 +145,17 @@ impl BandTask {
                 "it has another number of slices",
             )?;
             require(shares.iter().all(Share::is_finite), "a number in it is not finite")?;
+            let [from, to] = row.ends();
+            let inside =
+                |witness: Witness| self.from == 0 && (from.lower()..=to.upper()).contains(&witness.y);
+            require(
+                shares.iter().filter_map(|share| share.witness).all(inside),
+                "a witness is outside its row",
+            )?;
+            require(
+                self.from == 0 || shares.iter().all(|share| share.peaks[0] >= 0.0),
+                "a modulus is negative",
+            )?;
         }
         Ok(())
     }

@@ -156,11 +156,10 @@ impl Certificate {
         let table = Table::new(&plan, &outcomes)?;
         structure::follows("table", &file.table, &json(&table))?;
         structure::same("budgets", &json(&file.budgets), &json(&table.budgets))?;
-        if let Some(missing) = theorems::of(&plan)
-            .iter()
-            .find(|needed| file.relies_on.iter().all(|listed| listed.name != needed.name))
-        {
-            return Err(invalid("relies_on", format!("it leaves out {}", missing.name)));
+        if let Some(missing) = theorems::of(&plan).iter().find(|needed| {
+            file.relies_on.iter().all(|listed| (&listed.name, &listed.kind) != (&needed.name, &needed.kind))
+        }) {
+            return Err(invalid("relies_on", format!("it leaves out the {} {}", missing.kind, missing.name)));
         }
         Ok(Self { program: file.program, numerics_version: file.numerics_version, plan, outcomes, table })
     }

@@ -103,9 +103,11 @@ fn compare(
     weaker: &dyn Fn(&str, &Value, &Value) -> bool,
 ) -> Result<(), CertificateError> {
     match (stored, derived) {
-        (Value::Object(stored), Value::Object(derived)) => stored.iter().try_for_each(|(key, value)| {
-            compare(&format!("{place}.{key}"), value, derived.get(key).unwrap_or(&Value::Null), weaker)
-        }),
+        // A missing field counts as null, since a statement without its start would claim more.
+        (Value::Object(ours), Value::Object(theirs)) => ours
+            .keys()
+            .chain(theirs.keys())
+            .try_for_each(|key| compare(&format!("{place}.{key}"), &stored[key], &derived[key], weaker)),
         (Value::Array(stored), Value::Array(derived)) if stored.len() == derived.len() => stored
             .iter()
             .zip(derived)

@@ -12,6 +12,8 @@ const DEFAULT_MEMORIES: [u64; 4] = [1 << 30, 2 << 30, 4 << 30, 8 << 30];
 const MOST_WASTE: f64 = 1.25;
 /// Or, where a row misses its aim anyway, if the largest would sharpen it by more than this.
 const MOST_LOSS: f64 = 0.002;
+/// The model is cautious, so a row that it puts this share above the tolerance is still tried.
+const NEAR_MISS: f64 = 0.6;
 const MOST_MEMORY: u64 = 1 << 40;
 
 pub struct Heights {
@@ -41,7 +43,9 @@ impl Heights {
 
         let mut options: Vec<Self> =
             memories.iter().filter_map(|&memory| Self::with(job, &models, memory)).collect();
-        let Some(best) = options.last() else { return Err(refuse(&models)) };
+        // A row that would miss for lack of zeros above the limit is refused, however near it comes.
+        let at_limit = |best: &&Self| job.height.is_none() && best.miss() > 0.0 && best.top() == MOST_HEIGHT;
+        let Some(best) = options.last().filter(|best| !at_limit(best)) else { return Err(refuse(&models)) };
         let (top, miss) = (best.top() as f64, best.miss());
         let will_do = |option: &Self| {
             option.top() as f64 <= MOST_WASTE * top
@@ -51,7 +55,7 @@ impl Heights {
         Ok(options.swap_remove(place))
     }
 
-    /// `None` if the memory holds no band, or if a row misses its aim and the job allows no miss.
+    /// `None` if the memory holds no band, or if a row misses its aim by far and the job allows no miss.
     fn with(job: &Job, models: &[Model], memory: u64) -> Option<Self> {
         let most = job.height.unwrap_or(MOST_HEIGHT);
         // The paper's smoothing is coarse near 10⁶, and a claim may be too close to call.
@@ -61,7 +65,8 @@ impl Heights {
         loop {
             let bands = Bands::new(memory, top)?;
             let choose = |model: &Model| {
-                Some(model.choose(&bands, most)).filter(|choice| may_miss || choice.miss <= 0.0)
+                Some(model.choose(&bands, most))
+                    .filter(|choice| may_miss || choice.miss <= NEAR_MISS * job.tolerance)
             };
             let heights = Self { bands, choices: models.iter().map(choose).collect::<Option<_>>()? };
             top = heights.top().max(top);
@@ -90,7 +95,11 @@ fn refusal(job: &Job, [first, last]: [&Model; 2], memory: u64) -> JobError {
         ([first.clone(), last.clone()], job.height.is_some() || last.least_height() <= MOST_HEIGHT as f64);
     let mut larger =
         (LEAST_MEMORY.ilog2()..=MOST_MEMORY.ilog2()).map(|bits| 1 << bits).filter(|&size| size > memory);
-    match larger.find(|&size| within && Heights::with(job, &ends, size).is_some()) {
+    match larger.find(|&size| {
+        within
+            && Heights::with(job, &ends, size)
+                .is_some_and(|heights| job.height.is_some() || heights.miss() <= 0.0)
+    }) {
         Some(needed) => JobError::TooLittleMemory { aim, given: memory, needed },
         None if last.least_height() < MOST_HEIGHT as f64 / 4.0 => JobError::Unreachable { aim },
         None => JobError::Zeros { to: last.to, aim },

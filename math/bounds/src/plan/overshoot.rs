@@ -14,11 +14,13 @@ use crate::smoothing::{Logan, LoganParameters};
 use crate::{Job, Point, Smoothing};
 
 /// The loss of a witness, in standard deviations of what its average smooths away.
-const WITNESS_DEVIATIONS: f64 = 4.5;
+const WITNESS_DEVIATIONS: f64 = 3.5;
 /// What the error budget takes.
 const BUDGET: f64 = 1e-4;
 /// The least allowance that is worth its zeros when a claim is too close to call.
 const CLOSE_CALL: f64 = 0.004;
+/// A row that cannot reach its tolerance takes at most this multiple of its least height.
+const MOST_STRAIN: f64 = 12.0;
 
 #[derive(Clone)]
 pub struct Model<'a> {
@@ -67,7 +69,7 @@ impl<'a> Model<'a> {
     }
 
     /// The heights that are worth trying, up to `most`.
-    fn range(&self, most: f64) -> (f64, f64) {
+    fn range(&self, bands: &Bands, most: f64) -> (f64, f64) {
         let least = self.least_height().max(Logan::least_height(Logan::sharpness(self.to.get())) as f64);
         let (least, limit) = match (self.job.c.zip(self.job.eps), &self.sighting) {
             (Some((c, eps)), _) => {
@@ -76,14 +78,14 @@ impl<'a> Model<'a> {
             }
             (None, Some((_, height))) if self.refuted => (*height as f64, *height as f64),
             (None, Some((_, height))) => (least, (PI * self.root() / CLOSE_CALL).max(2.0 * *height as f64)),
-            (None, None) => (least, most),
+            (None, None) => (least, (MOST_STRAIN * least).max(2.0 * bands.lowest as f64)),
         };
         (least.max(LEAST_HEIGHT as f64), limit.min(most))
     }
 
     /// The least height up to `most` that reaches the aim, or else the one that comes closest.
     pub fn choose(&self, bands: &Bands, most: u64) -> Choice {
-        let (mut wanted, most) = self.range(most as f64);
+        let (mut wanted, most) = self.range(bands, most as f64);
         let mut tuner = Tuner::new(self.job, self.from.get() as f64, self.to.get() as f64);
         let mut best: Option<Choice> = None;
         loop {

@@ -15,7 +15,7 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::job::MOST_SIEVED;
-use crate::remainders::{RULES, Range, Remainders};
+use crate::remainders::{RULES, Range, Remainders, Rule};
 use crate::{Bracket, OutcomeError, Progress, TaskError};
 use piece::{BITS, Gaps, Piece, Rise, STEP_ERROR};
 pub use record::Standing;
@@ -160,16 +160,24 @@ impl SieveTask {
     }
 
     pub fn check(&self, outcome: &SieveOutcome) -> Result<(), OutcomeError> {
-        let mut ranges =
-            [outcome.theta, outcome.pi_star, outcome.pi].into_iter().chain(outcome.at_end.into_array());
-        let placed = |standing: &Standing| {
-            (self.from..=self.to + 1).contains(&standing.holds_from) && standing.measure.is_finite()
+        let SieveOutcome { psi, theta, pi_star, pi, at_end, statements } = outcome;
+        // The shaped remainder lies between 0 and π's.
+        let shaped = pi.hull(Range { lower: 0.0, upper: 0.0 });
+        let ranges = [Range { lower: psi.lower, upper: psi.upper }, *theta, *pi_star, *pi, shaped];
+        let holds_end =
+            |(row, end): (&Range, Range)| row.is_consistent() && end.is_consistent() && row.hull(end) == *row;
+        let fits = |(rule, standing): (&Rule, &Standing)| match standing.has_failed {
+            true => (self.from..=self.to + 1).contains(&standing.holds_from) && standing.measure.is_finite(),
+            false => {
+                let most = rule.measure(ranges[rule.remainder]);
+                let exact = rule.remainder < 4;
+                standing.holds_from == self.from
+                    && standing.measure <= most + DOUBT
+                    && (!exact || standing.measure >= most - DOUBT)
+            }
         };
-        match self.is_well_formed()
-            && outcome.psi.is_consistent()
-            && ranges.all(Range::is_consistent)
-            && outcome.statements.iter().all(placed)
-        {
+        let ends = ranges.iter().zip(at_end.into_array()).all(holds_end);
+        match self.is_well_formed() && psi.is_consistent() && ends && RULES.iter().zip(statements).all(fits) {
             true => Ok(()),
             false => Err(OutcomeError("its bounds contradict each other")),
         }

@@ -135,3 +135,33 @@ fn over_rho<S: Simd>(factor: f64x8<S>, gamma: f64x8<S>) -> Complex<f64x8<S>> {
     let scale = factor / gamma.mul_add_precise(gamma, 0.25);
     Complex { re: scale * 0.5, im: -(scale * gamma) }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn radii_cover_the_worst_movement_of_a_zero() {
+        const RADIUS: f64 = 1e-6;
+        let logan = LoganParameters { c: 20.0, eps: 2e-5, alpha: 0.2 };
+        for (parameters, side) in [(None, Side::Lower), (None, Side::Upper), (Some(logan), Side::Upper)] {
+            let coefficients = Majorant::new(parameters, 800_000, 1 << 30, side).unwrap().coefficients();
+            for gamma in [14.0, 1e3, 4e5, 8e5 - 1.0] {
+                let term = |gamma: f64, y: f64| {
+                    let a = coefficients.at(f64x8::splat(PORTABLE, gamma));
+                    a.re[0] * (gamma * y).cos() - a.im[0] * (gamma * y).sin()
+                };
+                let points = (0..1000).map(|i| 40.0 - f64::from(i) / 997.0);
+                let worst =
+                    points.map(|y| (term(gamma + RADIUS, y) - term(gamma, y)).abs()).fold(0.0, f64::max);
+                let claimed = coefficients.radii(&40.into(), Bound::new(RADIUS / gamma)).get();
+                assert!(
+                    worst <= claimed && (gamma > 1e3 || claimed <= 5.0 * worst),
+                    "{gamma}: {worst} {claimed}"
+                );
+            }
+            let at_cut = coefficients.at(f64x8::splat(PORTABLE, 8e5)).modulus()[0];
+            assert!(at_cut <= coefficients.radii(&40.into(), Bound::ZERO).get() * 1.001);
+        }
+    }
+}

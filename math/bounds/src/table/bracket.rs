@@ -7,6 +7,8 @@ use serde::{Deserialize, Serialize};
 use crate::Range;
 
 /// For R on a row: `lower` ≤ inf R ≤ `min_at_most` and `max_at_least` ≤ sup R ≤ `upper`.
+///
+/// R's left limits at the points of the row count as its values there, even the one at the lower end.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Bracket {
@@ -54,6 +56,10 @@ impl Range {
 
 /// The double nearest to the least decimal above `x`. Rounding is monotone, so it is at least `x`.
 pub(super) fn up(x: f64, digits: usize) -> f64 {
+    // A larger double does not print back as the decimal that it came from, unless it is whole.
+    if x.abs() * 10f64.powi(digits as i32) >= 1e15 {
+        return x.ceil();
+    }
     let Some(exact) = Rational::from_f64(x) else { return x };
     let scaled = (exact * Integer::from(10).pow(digits as u32)).ceil();
     format!("{scaled}e-{digits}").parse().expect("it is a decimal number")
@@ -74,5 +80,6 @@ mod tests {
     fn a_double_just_above_a_decimal_rounds_past_it() {
         // The double 0.1 exceeds one tenth, and 0.3 falls short of three.
         assert_eq!((up(0.1, 1), up(0.3, 1), up(0.5, 1)), (0.2, 0.3, 0.5));
+        assert_eq!(up(12_345_678.123_456_78, 9), 12_345_679.0);
     }
 }

@@ -4,9 +4,9 @@ use serde::Serialize;
 
 use super::aggregate::Bounded;
 use super::bracket::up;
-use crate::Point;
 use crate::band::AnalyticRow;
 use crate::smoothing::Side;
+use crate::{Plan, Point};
 
 /// The verdict on [`Job::prove`](crate::Job::prove).
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -14,6 +14,10 @@ use crate::smoothing::Side;
 pub struct Claim {
     /// C.
     pub bound: f64,
+    /// Where the analytic rows start. The claim says nothing of the sieved ones.
+    pub from: Point,
+    /// Where they end.
+    pub to: Point,
     /// Whether every analytic row is finished, and within C.
     pub proved: bool,
     /// What shows that the claim is false, if anything does.
@@ -35,8 +39,10 @@ pub struct Counterexample {
 }
 
 impl Claim {
-    pub(super) fn new(bound: f64) -> Self {
-        Self { bound, proved: true, counterexample: None }
+    pub(super) fn new(plan: &Plan) -> Option<Self> {
+        let rows = plan.rows.iter().filter(|row| row.height.is_some());
+        let (from, to) = (rows.clone().map(|row| row.from).min()?, rows.map(|row| row.to).max()?);
+        Some(Self { bound: plan.job.prove?, from, to, proved: true, counterexample: None })
     }
 
     /// Takes in a row, finished or not, and returns whether it keeps within the bound. The comparisons

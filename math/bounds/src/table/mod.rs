@@ -142,7 +142,7 @@ impl Table {
     pub fn new(plan: &Plan, outcomes: &[Option<Outcome>]) -> Result<Self, TableError> {
         let (mut finished, mut deriver, mut evidence) =
             (Finished::new(plan, outcomes)?, Deriver::default(), Vec::new());
-        let claim = plan.job.prove.map(Claim::new);
+        let claim = Claim::new(plan);
         let mut table =
             Self { format: 1, rows: Vec::new(), statements: Vec::new(), claim, budgets: Vec::new() };
         for row in &plan.rows {

@@ -115,6 +115,31 @@ fn a_tightened_bound_is_named_and_a_weakened_one_passes() {
 }
 
 #[test]
+fn a_claim_widened_by_leaving_something_out_is_named() {
+    rejected(&["table.statements[1].from"], |file| {
+        drop(file["table"]["statements"][1].as_object_mut().unwrap().remove("from"))
+    });
+    rejected(&["table."], |file| file["table"] = json!({}));
+    rejected(&["relies_on", "assumption arithmetic"], |file| file["relies_on"][0]["kind"] = "theorem".into());
+}
+
+#[test]
+fn an_outcome_that_contradicts_itself_is_named() {
+    for (task, path, value) in [
+        (0, "/sieve/statements/0/holds_from", json!(200_000)),
+        (0, "/sieve/statements/0/measure", json!(0.1)),
+        (0, "/sieve/at_end/pi/upper", json!(1e300)),
+        (1, "/band/rows/0/1/witness/y", json!(50.0)),
+        (2, "/band/rows/0/1/peaks/0", json!(-0.01)),
+    ] {
+        rejected(&[&format!("task {task}: the outcome does not fit")], |file| {
+            *file["tasks"][task]["outcome"].pointer_mut(path).unwrap() = value;
+            mend(&mut file["tasks"][task]);
+        });
+    }
+}
+
+#[test]
 fn a_cut_file_and_an_unknown_format_are_named() {
     for end in [0, 1, GOOD.len() / 2, GOOD.len() - 1] {
         assert!(

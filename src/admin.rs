@@ -1,4 +1,5 @@
-//! The commands that administer a coordinator: `submit`, `status`, `jobs`, `workers` and `cancel`.
+//! The commands that administer a coordinator: `submit`, `status`, `jobs`, `workers`, `cancel`, `retry`
+//! and `drain`.
 
 use std::time::Duration;
 
@@ -9,6 +10,7 @@ use psibound_coordinator::{Client, JobState, JobStatus, WorkerStatus};
 use serde_json::json;
 
 use crate::args::AccessArg;
+use crate::exit::bad_input;
 use crate::job_args::JobArgs;
 use crate::output::{Output, columns, note};
 use crate::{units, watch};
@@ -33,12 +35,12 @@ impl Remote {
 
     pub async fn workers(self) -> Result<()> {
         let workers = self.client()?.workers().await?;
-        let headings = ["id", "name", "state", "threads", "memory", "done", "silent", ""];
+        let headings = ["id", "name", "state", "threads", "memory", "done", "silent", "left", ""];
         self.output.print(&json!({ "workers": workers }), columns(headings, workers.iter().map(worker_cells)))
     }
 
     fn print_jobs(&self, jobs: &[JobStatus]) -> Result<()> {
-        let headings = ["id", "state", "from", "to", "tolerance", "tasks", "progress", "ETA", ""];
+        let headings = ["id", "state", "from", "to", "tolerance", "rows", "tasks", "progress", "ETA", ""];
         self.output.print(&json!({ "jobs": jobs }), columns(headings, jobs.iter().map(job_cells)))
     }
 
@@ -64,6 +66,10 @@ impl Submit {
         let client = self.remote.client()?;
         let id = client.submit(&job).await?;
         self.remote.output.print(&json!({ "id": id }), id)?;
+        // The job is queued, whatever becomes of this question.
+        if let Ok(status) = client.status(id, Duration::ZERO).await {
+            watch::note_reuse(&status);
+        }
         if self.wait {
             let status = watch::job(&client, id).await?;
             ensure_done(&status)?;
@@ -108,20 +114,63 @@ impl Status {
 }
 
 #[derive(Args)]
-pub struct Cancel {
+pub struct OneJob {
     /// The job
     id: u64,
     #[command(flatten)]
     remote: Remote,
 }
 
-impl Cancel {
-    pub async fn execute(self) -> Result<()> {
+impl OneJob {
+    pub async fn cancel(self) -> Result<()> {
         let status = self.remote.client()?.cancel(self.id).await?;
         if status.state != JobState::Cancelled {
             note(format_args!("job {} had already ended", self.id));
         }
         self.remote.print_job(&status)
+    }
+
+    pub async fn retry(self) -> Result<()> {
+        let client = self.remote.client()?;
+        let before = client.status(self.id, Duration::ZERO).await?.state;
+        if !matches!(before, JobState::Failed | JobState::Cancelled) {
+            note(format_args!("job {} is {before}, and needs no retry", self.id));
+        }
+        self.remote.print_job(&client.retry(self.id).await?)
+    }
+}
+
+#[derive(Args)]
+pub struct Drain {
+    /// A worker's id or name, or a host for all of its workers
+    worker: String,
+    #[command(flatten)]
+    remote: Remote,
+    /// Take its task away, rather than let it finish
+    #[arg(long, env = "PSIBOUND_NOW", value_parser = BoolishValueParser::new())]
+    now: bool,
+}
+
+impl Drain {
+    pub async fn execute(self) -> Result<()> {
+        let client = self.remote.client()?;
+        let is_meant = |worker: &WorkerStatus| match self.worker.parse::<u64>() {
+            Ok(id) => worker.id == id,
+            Err(_) => worker.name == self.worker || worker.name.split(':').next() == Some(&self.worker),
+        };
+        let ids: Vec<u64> =
+            client.workers().await?.into_iter().filter(is_meant).map(|worker| worker.id).collect();
+        if ids.is_empty() {
+            return Err(bad_input(format!(
+                "there is no worker {}: `psibound workers` lists them",
+                self.worker
+            )));
+        }
+        for &id in &ids {
+            client.drain(id, self.now).await?;
+        }
+        let lines: Vec<_> = ids.iter().map(|id| format!("worker {id} is draining")).collect();
+        self.remote.output.print(&json!({ "draining": ids }), lines.join("\n"))
     }
 }
 
@@ -132,13 +181,14 @@ fn ensure_done(status: &JobStatus) -> Result<()> {
     Ok(())
 }
 
-fn job_cells(status: &JobStatus) -> [String; 9] {
+fn job_cells(status: &JobStatus) -> [String; 10] {
     [
         status.id.to_string(),
         status.state.to_string(),
         status.job.from.to_string(),
         status.job.to.to_string(),
         status.job.tolerance.to_string(),
+        format!("{}/{}", status.rows.done, status.rows.total),
         format!("{}/{}", status.tasks.done, status.tasks.total),
         units::percent(status.progress),
         watch::eta(status).unwrap_or("-".into()),
@@ -146,7 +196,7 @@ fn job_cells(status: &JobStatus) -> [String; 9] {
     ]
 }
 
-fn worker_cells(worker: &WorkerStatus) -> [String; 8] {
+fn worker_cells(worker: &WorkerStatus) -> [String; 9] {
     let task = worker
         .task
         .map(|task| format!("task {} of job {}, {}", task.position, task.job, units::percent(task.progress)));
@@ -158,6 +208,7 @@ fn worker_cells(worker: &WorkerStatus) -> [String; 8] {
         units::bytes(worker.memory),
         worker.tasks_done.to_string(),
         units::duration(worker.silent_seconds),
+        worker.seconds_left.map_or("-".into(), units::duration),
         task.unwrap_or_default(),
     ]
 }

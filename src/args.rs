@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 use clap::Args;
 use psibound_bounds::Point;
-use psibound_coordinator::{Access, Database};
+use psibound_coordinator::{Access, Client, Database, Results};
 
 /// The `--access` option.
 #[derive(Args)]
@@ -25,18 +25,52 @@ impl AccessArg {
 /// The `--db` option. It is parsed late because clap would quote a bad URL, password and all.
 #[derive(Args)]
 pub struct DatabaseArg {
-    /// The database, as sqlite://PATH [default: sqlite://psibound.db]
+    /// The database, as sqlite://PATH or postgres://USER@HOST/NAME [default: sqlite://psibound.db]
     #[arg(long, env = "PSIBOUND_DB", value_name = "URL", hide_env_values = true)]
     db: Option<String>,
 }
 
 impl DatabaseArg {
-    pub fn is_given(&self) -> bool {
+    fn is_given(&self) -> bool {
         self.db.is_some()
     }
 
     pub fn parse(&self) -> Result<Database> {
         Ok(self.db.as_deref().unwrap_or("psibound.db").parse()?)
+    }
+}
+
+/// `--access` or `--db`, for a command that can do without a coordinator.
+#[derive(Args)]
+pub struct Source {
+    /// Go through the coordinator that wrote this admin.toml, instead of to --db [env: PSIBOUND_ACCESS]
+    #[arg(long, value_name = "FILE")]
+    access: Option<PathBuf>,
+    #[command(flatten)]
+    database: DatabaseArg,
+}
+
+/// Where the jobs are.
+pub enum Place {
+    Coordinator(Box<Access>),
+    Database(Database),
+}
+
+impl Source {
+    pub fn place(&self) -> Result<Place> {
+        // Read here rather than by clap, so that it does not override `--db`.
+        let inherited = std::env::var_os("PSIBOUND_ACCESS").filter(|_| !self.database.is_given());
+        Ok(match self.access.clone().or(inherited.map(PathBuf::from)) {
+            Some(file) => Place::Coordinator(Box::new(Access::read(&file)?)),
+            None => Place::Database(self.database.parse()?),
+        })
+    }
+
+    pub async fn results(&self, id: u64) -> Result<Results> {
+        Ok(match self.place()? {
+            Place::Coordinator(access) => Client::new(&access).results(id).await?,
+            Place::Database(database) => Results::read(&database, id).await?,
+        })
     }
 }
 

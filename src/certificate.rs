@@ -9,9 +9,9 @@ use psibound_bounds::Certificate;
 use psibound_coordinator::{JobState, Results};
 use tempfile::NamedTempFile;
 
+use crate::args::Source;
 use crate::exit::bad_input;
 use crate::output::{Format, note, print};
-use crate::table::Source;
 
 #[derive(Args)]
 pub struct Export {

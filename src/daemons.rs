@@ -1,13 +1,13 @@
 //! `coordinator` and `worker`: the two long-lived processes of a cluster.
 
-use std::net::{SocketAddr, ToSocketAddrs};
-use std::path::PathBuf;
+use std::net::SocketAddr;
 use std::time::Duration;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use clap::Args;
 use psibound_coordinator::Coordinator;
 
+use crate::access::{self, Reach};
 use crate::args::{self, AccessArg, DatabaseArg, ThreadsArg};
 use crate::exit::stop_signal;
 use crate::output::print;
@@ -16,12 +16,11 @@ use crate::output::print;
 pub struct Coordinate {
     #[command(flatten)]
     database: DatabaseArg,
-    /// Where to serve; port 0 takes any free one. There is no TLS, so leave loopback only for a network you trust
-    #[arg(long, env = "PSIBOUND_LISTEN", value_name = "ADDR", default_value = "127.0.0.1:7919", value_parser = address)]
-    listen: SocketAddr,
-    /// Where to keep worker.toml and admin.toml, which hold the tokens
-    #[arg(long, env = "PSIBOUND_ACCESS_DIR", value_name = "DIR", default_value = "psibound-access")]
-    access_dir: PathBuf,
+    #[command(flatten)]
+    reach: Reach,
+    /// Also serve /metrics and /healthz here, over plain HTTP and to anyone
+    #[arg(long, env = "PSIBOUND_HTTP", value_name = "ADDR", value_parser = access::address)]
+    http: Option<SocketAddr>,
     /// How long a silent worker keeps its task: shorter notices a dead worker sooner, longer forgives a worse network
     #[arg(long, env = "PSIBOUND_LEASE_SECONDS", value_name = "S", default_value_t = 30)]
     #[arg(value_parser = clap::value_parser!(u64).range(1..=3600))]
@@ -32,26 +31,21 @@ impl Coordinate {
     pub async fn execute(self) -> Result<()> {
         let database = self.database.parse()?;
         let stop = stop_signal()?;
-        let mut options = psibound_coordinator::Options::default();
-        options.listen = self.listen;
-        options.access_dir = Some(self.access_dir.clone());
+        // Each worker takes a descriptor, and the usual soft limit is 1024.
+        let _ = rlimit::increase_nofile_limit(1 << 20);
+        let mut options = self.reach.options();
+        options.http = self.http;
         options.lease = Duration::from_secs(self.lease_seconds);
         let coordinator = Coordinator::open(&database, &options).await?;
 
-        tracing::info!("serving {database} at {}", coordinator.worker_access().address());
-        let file = std::path::absolute(self.access_dir.join("worker.toml"))?;
+        let (listen, http) = (coordinator.address(), coordinator.http_address().map(tracing::field::display));
+        tracing::info!(%database, %listen, http, advertised = %coordinator.worker_access().address(), "serving");
+        let file = std::path::absolute(self.reach.worker_file())?;
         // Serving matters more than being heard.
         let _ =
             print(format_args!("psibound worker --access {}", shlex::try_quote(&file.to_string_lossy())?));
         Ok(coordinator.serve(stop).await?)
     }
-}
-
-fn address(text: &str) -> Result<SocketAddr> {
-    text.to_socket_addrs()
-        .ok()
-        .and_then(|mut found| found.next())
-        .context("expected HOST:PORT, such as 127.0.0.1:7919")
 }
 
 #[derive(Args)]
@@ -60,10 +54,10 @@ pub struct Work {
     access: AccessArg,
     #[command(flatten)]
     threads: ThreadsArg,
-    /// Take no task that needs more, as 512M or 8G [default: the machine's memory, or its container's]
+    /// Take no task that needs more, as 512M or 8G [default: the least that the machine, cgroups and Slurm allow]
     #[arg(long, env = "PSIBOUND_MEMORY", value_name = "SIZE", value_parser = args::size)]
     memory: Option<u64>,
-    /// Stop after this long, as 90m or 4h, and hand back the task in hand
+    /// Stop after this long, as 90m or 4h, and take no task that would not end by then [default: the Slurm job's end]
     #[arg(long, env = "PSIBOUND_TIME_LIMIT", value_name = "TIME", value_parser = humantime::parse_duration)]
     time_limit: Option<Duration>,
     /// Stop after this long without a task, as 30s or 10m

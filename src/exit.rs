@@ -9,6 +9,9 @@ use tokio::signal::unix::{SignalKind, signal};
 
 use crate::output::{ClosedPipe, note};
 
+/// The same on Linux, macOS and the BSDs.
+const SIGXFSZ: i32 = 25;
+
 /// The user's mistake rather than the program's failure.
 #[derive(Debug, thiserror::Error)]
 #[error("{0}")]
@@ -26,7 +29,10 @@ pub fn code(result: Result<()>) -> ExitCode {
             note(format_args!("error: {error:#}"));
             let is_bad_input = error.is::<BadInput>()
                 || error.is::<AccessError>()
-                || matches!(error.downcast_ref(), Some(Error::Input(_)));
+                || matches!(
+                    error.downcast_ref(),
+                    Some(Error::Input(_) | Error::Access(AccessError::Malformed { .. }))
+                );
             ExitCode::from(if is_bad_input { 2 } else { 1 })
         }
         _ => ExitCode::SUCCESS,
@@ -35,6 +41,8 @@ pub fn code(result: Result<()>) -> ExitCode {
 
 /// Catches Ctrl-C and SIGTERM from now on. The future is ready once either has come.
 pub fn stop_signal() -> Result<impl Future<Output = ()>> {
+    // Caught, so that a limit on file size is an error to report rather than a silent death.
+    let _ = signal(SignalKind::from_raw(SIGXFSZ))?;
     let mut interrupt = signal(SignalKind::interrupt())?;
     let mut terminate = signal(SignalKind::terminate())?;
     Ok(async move {

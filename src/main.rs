@@ -1,12 +1,15 @@
 //! The command line: arguments in, results on standard output, progress and logs on standard error.
 
+mod access;
 mod admin;
 mod args;
 mod certificate;
 mod daemons;
 mod eval;
 mod exit;
+mod import;
 mod job_args;
+mod logging;
 mod output;
 mod plan;
 mod progress;
@@ -22,7 +25,6 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand, ValueEnum};
 use psibound_numerics::simd;
-use tracing::Level;
 
 /// Certified bounds for (x − ψ(x))/√x, on one machine or a cluster.
 #[derive(Parser)]
@@ -33,6 +35,8 @@ struct Cli {
     /// The widest instruction set to compute with
     #[arg(long, env = "PSIBOUND_SIMD", global = true, default_value = "best", display_order = 100)]
     simd: Simd,
+    #[command(flatten)]
+    logging: logging::Logging,
 }
 
 #[derive(Subcommand)]
@@ -54,11 +58,20 @@ enum Command {
     /// List the workers
     Workers(admin::Remote),
     /// Stop a job, keeping its finished rows
-    Cancel(admin::Cancel),
+    Cancel(admin::OneJob),
+    /// Resume a failed or cancelled job
+    Retry(admin::OneJob),
+    /// Tell a worker to finish its task and leave
+    Drain(admin::Drain),
+    /// Create access files, or replace a token
+    #[command(subcommand)]
+    Access(access::Manage),
     /// Print a job's bounds
     Table(table::Show),
     /// Write a job's certificate, which anyone can verify; a partial one resumes elsewhere
     Certificate(certificate::Export),
+    /// Store a certificate as a job, to resume or extend it
+    Import(import::Import),
     /// Check a certificate, offline
     Verify(verify::Verify),
     /// Sum over the zeros at one point, and enclose (x − ψ(x))/√x there
@@ -78,19 +91,13 @@ enum Simd {
 // These threads only talk; computing has its own.
 #[tokio::main(worker_threads = 2)]
 async fn main() -> ExitCode {
-    let Cli { command, simd } = Cli::parse();
+    let Cli { command, simd, logging } = Cli::parse();
     simd::limit(match simd {
         Simd::Best => simd::Limit::Best,
         Simd::Avx2 => simd::Limit::Avx2,
         Simd::Portable => simd::Limit::Portable,
     });
-    let is_daemon = matches!(command, Command::Coordinator(_) | Command::Worker(_));
-    tracing_subscriber::fmt()
-        .with_max_level(if is_daemon { Level::INFO } else { Level::WARN })
-        .with_target(false)
-        .with_writer(std::io::stderr)
-        .log_internal_errors(false)
-        .init();
+    logging.start(matches!(command, Command::Coordinator(_) | Command::Worker(_)));
 
     exit::code(match command {
         Command::Run(command) => command.execute().await,
@@ -101,9 +108,13 @@ async fn main() -> ExitCode {
         Command::Status(command) => command.execute().await,
         Command::Jobs(command) => command.jobs().await,
         Command::Workers(command) => command.workers().await,
-        Command::Cancel(command) => command.execute().await,
+        Command::Cancel(command) => command.cancel().await,
+        Command::Retry(command) => command.retry().await,
+        Command::Drain(command) => command.execute().await,
+        Command::Access(command) => command.execute(),
         Command::Table(command) => command.execute().await,
         Command::Certificate(command) => command.execute().await,
+        Command::Import(command) => command.execute().await,
         Command::Verify(command) => command.execute(),
         Command::Eval(command) => command.execute(),
         Command::Zeros(command) => command.execute(),

@@ -49,6 +49,7 @@ impl Run {
         // The worker cannot die alone, so renewals serve only to show progress.
         options.lease = Duration::from_secs(3600);
         options.renewal = Some(watch::REFRESH);
+        options.solo = true;
         let coordinator = Coordinator::open(&database, &options).await?;
         let id = coordinator.resume_or_submit(&job).await?;
         note(format_args!("job {id} in {database}"));
@@ -56,13 +57,16 @@ impl Run {
         let mut worker = psibound_worker::Options::default();
         worker.threads = self.threads.get();
         worker.only_job = Some(id);
+        worker.solo = true;
         let (client, access) = (Client::new(coordinator.admin_access()), coordinator.worker_access().clone());
         let finished = CancellationToken::new();
-        let (served, results) = tokio::join!(coordinator.serve(finished.cancelled()), async {
+        let serving = async { Ok(coordinator.serve(finished.cancelled()).await?) };
+        let computing = async {
             let _finish = finished.drop_guard_ref();
-            compute(id, &client, &access, &worker, interrupted).await
-        });
-        served?;
+            anyhow::Ok(compute(id, &client, &access, &worker, interrupted).await)
+        };
+        // Only the coordinator's failure cuts the other short: it must close its database in any case.
+        let ((), results) = tokio::try_join!(serving, computing)?;
         let results = results?;
         self.certificate.map(|path| certificate::write(&results, &path)).transpose()?;
         self.layout.print_results(&results)
@@ -81,6 +85,7 @@ async fn compute(
     match (status.state, status.tasks.done) {
         (JobState::Done, _) => note("it is already done"),
         (_, 0) => {}
+        (_, done) if done == status.tasks.reused => watch::note_reuse(&status),
         (_, done) => note(format_args!("resuming, with {done} of {} tasks done", status.tasks.total)),
     }
     let mut ended = Err(anyhow!("interrupted: run the same command again to resume"));

@@ -5,6 +5,7 @@ use std::time::Duration;
 use anyhow::Result;
 use psibound_coordinator::{Client, Error, JobStatus};
 
+use crate::output::note;
 use crate::progress::ProgressLine;
 use crate::units;
 
@@ -35,6 +36,10 @@ pub fn summary(status: &JobStatus) -> String {
     if tasks.running > 0 {
         line += &format!(", {} running", tasks.running);
     }
+    line += &format!(", {} of {} rows", status.rows.done, status.rows.total);
+    if let Some(rate) = status.zeros_per_second.filter(|&rate| rate > 0.0) {
+        line += &format!(", {rate:.1e} zeros/s");
+    }
     if let Some(eta) = eta(status) {
         line += &format!(", ETA {eta}");
     }
@@ -42,6 +47,16 @@ pub fn summary(status: &JobStatus) -> String {
         line += &format!("; {remark}");
     }
     line
+}
+
+/// Says how much of a job came from earlier ones, if any did.
+pub fn note_reuse(status: &JobStatus) {
+    if status.tasks.reused > 0 {
+        note(format_args!(
+            "reused {} of {} tasks from earlier work",
+            status.tasks.reused, status.tasks.total
+        ));
+    }
 }
 
 /// The time left, if the job goes on and anyone works on it.

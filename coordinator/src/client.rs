@@ -1,106 +1,135 @@
 //! The administrator's end of the gRPC API.
 
+use std::sync::Arc;
 use std::time::Duration;
 
-use psibound_bounds::Job;
-use psibound_proto::channel::{self, Channel, MAX_REPLY_BYTES};
+use psibound_bounds::{Certificate, Job};
+use psibound_proto::channel::{self, Channel, Dialer, MAX_REPLY_BYTES};
 use psibound_proto::v1::admin_client::AdminClient;
 use psibound_proto::{Access, v1};
 use tonic::{Response, Status};
 
 use crate::error::failed_call;
-use crate::{Error, JobStatus, Results, WorkerStatus, spec};
+use crate::{Error, JobStatus, Results, WorkerStatus, import, spec};
 
-/// Submits, follows and cancels jobs. Each call is tried once.
+/// How long a job may take to be planned or imported, and stored.
+const INTAKE_DEADLINE: Duration = Duration::from_secs(900);
+
+const PIECE_BYTES: usize = 128 << 10;
+
+type Admin = AdminClient<Channel>;
+
+/// Submits, follows and cancels jobs. A call is tried once at each coordinator of the access file.
 #[derive(Clone)]
-pub struct Client {
-    channel: Channel,
-    address: String,
-}
+pub struct Client(Arc<Dialer>);
 
 impl Client {
     /// Connects when it is first used. Must be called within a tokio runtime.
     pub fn new(access: &Access) -> Self {
-        Self { channel: channel::open(access), address: access.address() }
+        Self(Arc::new(Dialer::new(access)))
     }
 
-    /// Queues a job, and returns its id.
+    /// Queues a job, and returns its id. Rows that earlier jobs have finished are not computed again.
     pub async fn submit(&self, job: &Job) -> Result<u64, Error> {
         let request = v1::SubmitRequest { job: Some(spec::encode(job)) };
-        Ok(self.answer(self.admin().submit(request).await)?.job_id)
+        Ok(self.call_once(async |mut admin| admin.submit(request).await).await?.job_id)
+    }
+
+    /// Stores a certificate's plan and outcomes as a new job, and returns its id. It may take 256 MiB.
+    pub async fn import(&self, certificate: &Certificate) -> Result<u64, Error> {
+        let json = certificate.to_json().into_bytes();
+        import::check_size(json.len()).map_err(failed_call)?;
+        let pieces: Vec<_> =
+            json.chunks(PIECE_BYTES).map(|piece| v1::ImportRequest { piece: piece.into() }).collect();
+        Ok(self.call_once(async |mut admin| admin.import(tokio_stream::iter(pieces)).await).await?.job_id)
     }
 
     /// A job's status as soon as it has ended, and otherwise after `wait` (at most 20 s).
     pub async fn status(&self, job: u64, wait: Duration) -> Result<JobStatus, Error> {
         let request =
             v1::GetJobRequest { job_id: job, wait_ms: wait.as_millis().try_into().unwrap_or(u64::MAX) };
-        JobStatus::decode(self.answer(self.admin().get_job(request).await)?.status.unwrap_or_default())
+        let response = self.call(|mut admin| async move { admin.get_job(request).await }).await?;
+        JobStatus::decode(response.status.unwrap_or_default())
     }
 
     /// Every job, oldest first.
     pub async fn jobs(&self) -> Result<Vec<JobStatus>, Error> {
-        self.list_jobs(false).await
+        JobStatus::gather(|from| self.job_page(from, false)).await
     }
 
     /// The jobs that have not ended, oldest first.
     pub async fn unfinished_jobs(&self) -> Result<Vec<JobStatus>, Error> {
-        self.list_jobs(true).await
-    }
-
-    async fn list_jobs(&self, unfinished_only: bool) -> Result<Vec<JobStatus>, Error> {
-        let mut jobs = Vec::<v1::JobStatus>::new();
-        loop {
-            let request =
-                v1::ListJobsRequest { from_id: jobs.last().map_or(0, |job| job.id + 1), unfinished_only };
-            let page = self.answer(self.admin().list_jobs(request).await)?.jobs;
-            if page.is_empty() {
-                return jobs.into_iter().map(JobStatus::decode).collect();
-            }
-            jobs.extend(page);
-        }
+        JobStatus::gather(|from| self.job_page(from, true)).await
     }
 
     /// The workers that have not left and were heard from in the last hour.
     pub async fn workers(&self) -> Result<Vec<WorkerStatus>, Error> {
-        let mut workers = Vec::<WorkerStatus>::new();
-        loop {
-            let request =
-                v1::ListWorkersRequest { from_id: workers.last().map_or(0, |worker| worker.id + 1) };
-            let page = self.answer(self.admin().list_workers(request).await)?.workers;
-            if page.is_empty() {
-                return Ok(workers);
-            }
-            workers.extend(page.into_iter().map(WorkerStatus::decode));
-        }
+        WorkerStatus::gather(|from_id| async move {
+            let request = v1::ListWorkersRequest { from_id };
+            Ok(self.call(|mut admin| async move { admin.list_workers(request).await }).await?.workers)
+        })
+        .await
     }
 
     /// Stops a job and keeps its outcomes. A job that has ended stays as it is.
     pub async fn cancel(&self, job: u64) -> Result<JobStatus, Error> {
-        let response = self.answer(self.admin().cancel(v1::CancelRequest { job_id: job }).await)?;
+        let request = v1::CancelRequest { job_id: job };
+        let response = self.call(|mut admin| async move { admin.cancel(request).await }).await?;
         JobStatus::decode(response.status.unwrap_or_default())
+    }
+
+    /// Queues a failed or cancelled job again, from where it stopped. Any other stays as it is.
+    pub async fn retry(&self, job: u64) -> Result<JobStatus, Error> {
+        let request = v1::RetryRequest { job_id: job };
+        let response = self.call(|mut admin| async move { admin.retry(request).await }).await?;
+        JobStatus::decode(response.status.unwrap_or_default())
+    }
+
+    /// Tells a worker to leave: `now`, or when it has finished its task.
+    pub async fn drain(&self, worker: u64, now: bool) -> Result<(), Error> {
+        let request = v1::DrainRequest { worker_id: worker, now };
+        self.call(|mut admin| async move { admin.drain(request).await }).await.map(drop)
     }
 
     /// What a job has produced so far.
     pub async fn results(&self, job: u64) -> Result<Results, Error> {
         let status = self.status(job, Duration::ZERO).await?;
-        let plan = self.answer(self.admin().get_plan(v1::GetPlanRequest { job_id: job }).await)?.plan;
+        let request = v1::GetPlanRequest { job_id: job };
+        let plan = self.call(|mut admin| async move { admin.get_plan(request).await }).await?.plan;
         let mut results = Results::new(status, &plan)?;
         let mut next = Some(0);
         while let Some(from_position) = next {
             let request = v1::ListOutcomesRequest { job_id: job, from_position };
-            next = results.add(self.answer(self.admin().list_outcomes(request).await)?.tasks)?;
+            next = results
+                .add(self.call(|mut admin| async move { admin.list_outcomes(request).await }).await?.tasks)?;
         }
         Ok(results)
     }
 
-    fn admin(&self) -> AdminClient<Channel> {
-        AdminClient::new(self.channel.clone()).max_decoding_message_size(MAX_REPLY_BYTES)
+    async fn job_page(&self, from_id: u64, unfinished_only: bool) -> Result<Vec<v1::JobStatus>, Error> {
+        let request = v1::ListJobsRequest { from_id, unfinished_only };
+        Ok(self.call(|mut admin| async move { admin.list_jobs(request).await }).await?.jobs)
     }
 
-    fn answer<T>(&self, response: Result<Response<T>, Status>) -> Result<T, Error> {
-        response.map(Response::into_inner).map_err(|status| match failed_call(status) {
-            Error::Unavailable(reason) => Error::Unavailable(format!("{}: {reason}", self.address)),
-            error => error,
-        })
+    async fn call<T, F>(&self, call: impl Fn(Admin) -> F) -> Result<T, Error>
+    where
+        F: Future<Output = Result<Response<T>, Status>>,
+    {
+        self.0.call(|channel| call(admin(channel))).await.map_err(failed_call)
     }
+
+    /// For a call that would make a second job if it were repeated. An empty page finds who is there.
+    async fn call_once<T>(
+        &self,
+        call: impl AsyncFnOnce(Admin) -> Result<Response<T>, Status>,
+    ) -> Result<T, Error> {
+        self.job_page(u64::MAX, true).await?;
+        channel::answer(&self.0.address(), INTAKE_DEADLINE, call(admin(self.0.channel())))
+            .await
+            .map_err(failed_call)
+    }
+}
+
+fn admin(channel: Channel) -> Admin {
+    AdminClient::new(channel).max_decoding_message_size(MAX_REPLY_BYTES)
 }

@@ -7,6 +7,8 @@ use std::path::PathBuf;
 use psibound_proto::{AccessError, channel};
 use tonic::{Code, Status};
 
+use crate::Database;
+
 type Cause = Box<dyn std::error::Error + Send + Sync>;
 
 /// Why a coordinator, or a call to one, failed.
@@ -25,9 +27,9 @@ pub enum Error {
     /// Another coordinator serves this SQLite file.
     #[error("another psibound is serving {}: wait for it, or choose another database", .0.display())]
     Locked(PathBuf),
-    /// The database at this path could not be opened.
-    #[error("cannot open the database {}: {}", .0.display(), .1)]
-    Open(PathBuf, Cause),
+    /// The database could not be opened.
+    #[error("cannot open the database {0}: {1}")]
+    Open(Database, Cause),
     /// The database could not be read or written.
     #[error("the database failed: {0}")]
     Database(Cause),
@@ -51,6 +53,8 @@ pub(crate) enum StoreError {
     NoWorker,
     #[error("a stored job, plan or task cannot be read: {0}")]
     Json(#[from] serde_json::Error),
+    #[error("{0}")]
+    Unwritten(String),
     #[error(transparent)]
     Sql(#[from] sqlx::Error),
 }
@@ -60,7 +64,7 @@ impl From<StoreError> for Error {
         match error {
             StoreError::NoJob(_) | StoreError::NoWorker => Self::Input(error.to_string()),
             StoreError::Json(_) => Self::Damaged(error.to_string()),
-            StoreError::Sql(error) => Self::Database(error.into()),
+            StoreError::Sql(_) | StoreError::Unwritten(_) => Self::Database(error.into()),
         }
     }
 }
@@ -71,8 +75,7 @@ impl From<StoreError> for Status {
             StoreError::NoJob(_) | StoreError::NoWorker => Self::not_found(error.to_string()),
             StoreError::Json(_) => Self::data_loss(error.to_string()),
             // A full disk may be emptied: workers keep their outcomes and try again.
-            StoreError::Sql(_) => {
-                tracing::error!("the database failed: {error}");
+            StoreError::Sql(_) | StoreError::Unwritten(_) => {
                 Self::unavailable(format!("its database failed: {error}"))
             }
         }
@@ -81,9 +84,9 @@ impl From<StoreError> for Status {
 
 /// A failed call, as its caller sees it.
 pub(crate) fn failed_call(status: Status) -> Error {
-    let reason = channel::reason(&status);
+    let reason = status.message().to_owned();
     match status.code() {
-        Code::InvalidArgument | Code::NotFound => Error::Input(reason),
+        Code::InvalidArgument | Code::NotFound | Code::OutOfRange => Error::Input(reason),
         Code::DataLoss => Error::Damaged(reason),
         _ if channel::is_transient(&status) => Error::Unavailable(reason),
         _ => Error::Refused(reason),

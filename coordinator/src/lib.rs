@@ -1,15 +1,20 @@
 //! The coordinator: plans jobs, leases their tasks to workers, and stores what comes back.
 //!
 //! The database is the queue, and the process holds nothing that it cannot lose: kill it, start it
-//! again, and running workers carry on. [`Coordinator`] serves, [`Client`] administers one over
-//! gRPC, and [`Results`] holds what a job has produced so far.
+//! again or let another take over, and running workers carry on. [`Coordinator`] serves, [`Client`]
+//! administers one over gRPC, and [`Results`] holds what a job has produced so far.
 
-mod auth;
+mod access;
 mod client;
 mod database;
 mod error;
 mod forecast;
+mod http;
+mod import;
+mod inspection;
 mod keeper;
+mod metrics;
+mod options;
 mod results;
 mod server;
 mod service;
@@ -17,10 +22,13 @@ mod spec;
 mod status;
 mod store;
 
+pub use access::{Role, Tls, create_access, rotate_token};
 pub use client::Client;
 pub use database::Database;
 pub use error::Error;
+pub use import::import;
+pub use options::Options;
 pub use psibound_proto::{Access, AccessError};
 pub use results::Results;
-pub use server::{Coordinator, Options};
-pub use status::{HeldTask, JobState, JobStatus, TaskCounts, WorkerState, WorkerStatus};
+pub use server::Coordinator;
+pub use status::{HeldTask, JobState, JobStatus, RowCounts, TaskCounts, WorkerState, WorkerStatus};

@@ -1,5 +1,7 @@
 //! What a job has produced so far, put together the same way from a database or over the wire.
 
+use std::time::Duration;
+
 use psibound_bounds::{Outcome, Plan, Table, TableError};
 use psibound_proto::v1::FinishedTask;
 
@@ -18,7 +20,7 @@ impl Results {
     /// Reads a job straight from a database, which a coordinator may be serving meanwhile.
     pub async fn read(database: &Database, job: u64) -> Result<Self, Error> {
         let store = Store::open_read_only(database).await?;
-        let results = Self::load(&store, job, Clock::now(Default::default())).await;
+        let results = Self::load(&store, job, store.clock(Duration::ZERO)).await;
         store.close().await;
         results
     }
@@ -59,6 +61,10 @@ impl Results {
             next = Some(position + 1);
         }
         Ok(next)
+    }
+
+    pub(crate) fn into_parts(self) -> (Plan, Vec<Option<Outcome>>) {
+        (self.plan, self.outcomes)
     }
 
     /// The job's status when it was read.

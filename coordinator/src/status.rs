@@ -20,7 +20,7 @@ pub enum JobState {
     Running,
     /// Its table is complete.
     Done,
-    /// A task kept failing, or the outcomes make no table.
+    /// A task kept failing, an audit could not be decided, or the outcomes make no table.
     Failed,
     /// Stopped on request.
     Cancelled,
@@ -49,8 +49,16 @@ pub struct JobStatus {
     pub state: JobState,
     /// What was asked for.
     pub job: Job,
+    /// Of the release that planned it, and that computes it.
+    pub numerics_version: u32,
     /// Its tasks, counted.
     pub tasks: TaskCounts,
+    /// Its rows, counted.
+    pub rows: RowCounts,
+    /// About how many zeros its finished tasks have summed.
+    pub zeros_done: u64,
+    /// The present pace. `None` while nobody works on it.
+    pub zeros_per_second: Option<f64>,
     /// The share of the predicted cost that is behind it, from 0 to 1.
     pub progress: f64,
     /// The time left at the present pace. `None` while nobody works on it.
@@ -71,6 +79,20 @@ pub struct TaskCounts {
     pub done: u32,
     /// Leased to a worker.
     pub running: u32,
+    /// Done, with an outcome from an earlier job or an import.
+    pub reused: u32,
+    /// To be computed twice, or so computed.
+    pub audited: u32,
+}
+
+/// A job's rows, counted.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
+pub struct RowCounts {
+    /// In the plan.
+    pub total: u32,
+    /// In the table. Counted from time to time, so it may lag behind the tasks.
+    pub done: u32,
 }
 
 /// What a worker is doing.
@@ -84,6 +106,10 @@ pub enum WorkerState {
     Idle,
     /// It has been silent for longer than a lease.
     Lost,
+    /// It has been told to leave.
+    Draining,
+    /// An audit found it wrong, and it gets no more tasks.
+    Quarantined,
 }
 
 impl fmt::Display for WorkerState {
@@ -106,10 +132,12 @@ pub struct WorkerStatus {
     pub threads: u32,
     /// The most that its task may need, in bytes.
     pub memory: u64,
-    /// How many of its outcomes were accepted.
+    /// How many outcomes it has reported in time.
     pub tasks_done: u64,
     /// The time since it was last heard from.
     pub silent_seconds: f64,
+    /// Until its time limit, if it has one.
+    pub seconds_left: Option<f64>,
     /// The task that it holds.
     pub task: Option<HeldTask>,
 }
@@ -127,6 +155,13 @@ pub struct HeldTask {
 }
 
 impl JobStatus {
+    pub(crate) async fn gather<F>(page: impl Fn(u64) -> F) -> Result<Vec<Self>, Error>
+    where
+        F: Future<Output = Result<Vec<v1::JobStatus>, Error>>,
+    {
+        gather(page, |job| job.id).await?.into_iter().map(Self::decode).collect()
+    }
+
     pub(crate) fn decode(status: v1::JobStatus) -> Result<Self, Error> {
         let state = match status.state() {
             v1::JobState::Queued => JobState::Queued,
@@ -139,12 +174,18 @@ impl JobStatus {
         Ok(Self {
             id: status.id,
             state,
-            job: spec::decode(&status.job.unwrap_or_default()).map_err(failed_call)?,
+            job: spec::decode(status.job.unwrap_or_default()).map_err(failed_call)?,
             tasks: TaskCounts {
                 total: status.tasks_total,
                 done: status.tasks_done,
                 running: status.tasks_running,
+                reused: status.tasks_reused,
+                audited: status.tasks_audited,
             },
+            numerics_version: status.numerics_version,
+            rows: RowCounts { total: status.rows_total, done: status.rows_done },
+            zeros_done: status.zeros_done,
+            zeros_per_second: status.zeros_per_second,
             progress: status.progress,
             eta_seconds: status.eta_seconds,
             waiting: status.waiting,
@@ -154,9 +195,18 @@ impl JobStatus {
 }
 
 impl WorkerStatus {
-    pub(crate) fn decode(status: v1::WorkerStatus) -> Self {
+    pub(crate) async fn gather<F>(page: impl Fn(u64) -> F) -> Result<Vec<Self>, Error>
+    where
+        F: Future<Output = Result<Vec<v1::WorkerStatus>, Error>>,
+    {
+        Ok(gather(page, |worker| worker.id).await?.into_iter().map(Self::decode).collect())
+    }
+
+    fn decode(status: v1::WorkerStatus) -> Self {
         let state = match status.task {
+            _ if status.standing() == v1::Standing::Quarantined => WorkerState::Quarantined,
             _ if status.lost => WorkerState::Lost,
+            _ if status.standing() == v1::Standing::Draining => WorkerState::Draining,
             Some(_) => WorkerState::Working,
             None => WorkerState::Idle,
         };
@@ -173,7 +223,23 @@ impl WorkerStatus {
             memory: status.memory,
             tasks_done: status.tasks_done,
             silent_seconds: status.silent_ms as f64 / 1e3,
+            seconds_left: status.time_left_ms.map(|left| left as f64 / 1e3),
             task: status.task.map(task),
         }
+    }
+}
+
+/// A whole list, from its pages. Each is asked for by its first id, and an empty one is the last.
+async fn gather<T, F>(page: impl Fn(u64) -> F, id: fn(&T) -> u64) -> Result<Vec<T>, Error>
+where
+    F: Future<Output = Result<Vec<T>, Error>>,
+{
+    let mut items = Vec::new();
+    loop {
+        let more = page(items.last().map_or(0, |last| id(last) + 1)).await?;
+        if more.is_empty() {
+            return Ok(items);
+        }
+        items.extend(more);
     }
 }

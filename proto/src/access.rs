@@ -1,19 +1,22 @@
-//! The access file: where a coordinator is, and a token that it accepts.
+//! The access file: where the coordinators are, how to recognise them, and a token that they accept.
 
 use std::fmt;
 use std::io::{self, Write};
+use std::net::IpAddr;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 use tonic::metadata::AsciiMetadataValue;
-use tonic::transport::Uri;
+use tonic::transport::{Certificate, ClientTlsConfig, Endpoint};
 
 /// All that is needed to call a coordinator. The token is a secret, so `Debug` leaves it out.
 #[derive(Clone)]
 pub struct Access {
-    pub(crate) address: Uri,
+    /// One for each address, in order. Never empty.
+    pub(crate) endpoints: Vec<Endpoint>,
     pub(crate) authorization: AsciiMetadataValue,
-    token: String,
+    pub(crate) file: AccessFile,
+    origin: Option<PathBuf>,
 }
 
 /// Why an access file is of no use.
@@ -25,64 +28,119 @@ pub enum AccessError {
     Read { path: PathBuf, source: io::Error },
     #[error("cannot write the access file {}", path.display())]
     Write { path: PathBuf, source: io::Error },
-    #[error("{} is not an access file: it needs an `address` (http://HOST:PORT) and a `token`", path.display())]
+    #[error("{} is not an access file: it needs an `address` (https://HOST:PORT) and a `token`", path.display())]
     Malformed { path: PathBuf },
+    #[error("cannot use the address {address}: {reason}")]
+    Address { address: String, reason: String },
+    #[error("a token must be printable ASCII, and not empty")]
+    Token,
 }
 
-#[derive(Serialize, Deserialize)]
-struct AccessFile {
-    address: String,
-    token: String,
+/// An access file's contents, not yet checked.
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
+#[allow(missing_docs)]
+pub struct AccessFile {
+    pub address: String,
+    /// Other coordinators of the same database.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub fallbacks: Vec<String>,
+    pub token: String,
+    /// The name that the coordinator's certificate must bear, if not the address's host.
+    pub server_name: Option<String>,
+    /// The only certificate or authority to trust, in PEM. Without it, the system's authorities are.
+    pub certificate: Option<String>,
 }
 
-impl Access {
-    /// `None` unless `address` is an `http://` URL and `token` can be sent in a header.
-    #[doc(hidden)]
-    pub fn new(address: &str, token: &str) -> Option<Self> {
-        let address = address.parse::<Uri>().ok().filter(|uri| uri.scheme_str() == Some("http"))?;
-        let mut authorization: AsciiMetadataValue = format!("Bearer {token}").parse().ok()?;
-        authorization.set_sensitive(true);
-        (!token.is_empty()).then(|| Self { address, authorization, token: token.to_owned() })
-    }
-
-    /// Reads a file that a coordinator wrote.
+impl AccessFile {
+    /// Reads `path`.
     pub fn read(path: &Path) -> Result<Self, AccessError> {
         let text = std::fs::read(path).map_err(|source| AccessError::Read { path: path.into(), source })?;
         // The parser's own message is dropped: it quotes the file, token and all.
-        toml::from_slice(&text)
-            .ok()
-            .and_then(|file: AccessFile| Self::new(&file.address, &file.token))
-            .ok_or_else(|| AccessError::Malformed { path: path.into() })
+        toml::from_slice(&text).map_err(|_| AccessError::Malformed { path: path.into() })
     }
 
-    /// Replaces `path` in one step with a file that only its owner can read.
-    #[doc(hidden)]
+    /// Replaces `path`.
     pub fn write(&self, path: &Path) -> Result<(), AccessError> {
-        let contents = AccessFile { address: self.address(), token: self.token.clone() };
-        let write = || {
-            // Temporary files are created with mode 600.
-            let mut file = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(Path::new(".")))?;
-            file.write_all(toml::to_string(&contents).map_err(io::Error::other)?.as_bytes())?;
-            file.as_file().sync_all()?;
-            file.persist(path)?;
-            Ok(())
-        };
-        write().map_err(|source| AccessError::Write { path: path.into(), source })
+        write_private(path, &toml::to_string(self).expect("strings are valid TOML"))
     }
 
-    /// The coordinator's URL.
-    pub fn address(&self) -> String {
-        self.address.to_string().trim_end_matches('/').to_owned()
+    /// In the order in which to try them.
+    pub fn addresses(&self) -> impl Iterator<Item = &String> {
+        std::iter::once(&self.address).chain(&self.fallbacks)
+    }
+
+    fn endpoint(&self, address: &str) -> Result<Endpoint, AccessError> {
+        let refuse = |reason: &str| AccessError::Address { address: address.into(), reason: reason.into() };
+        let endpoint = Endpoint::from_shared(address.to_owned()).map_err(|_| refuse("it is not a URL"))?;
+        match (endpoint.uri().scheme_str(), endpoint.uri().host()) {
+            (Some("http"), Some(host)) if is_loopback(host) => Ok(endpoint),
+            (Some("https"), Some(host)) => {
+                let name = self.server_name.as_deref().unwrap_or(host.trim_matches(['[', ']']));
+                let tls = ClientTlsConfig::new().domain_name(name);
+                let tls = match &self.certificate {
+                    Some(pem) => tls.ca_certificate(Certificate::from_pem(pem)),
+                    None => tls.with_native_roots(),
+                };
+                endpoint.tls_config(tls).map_err(|error| refuse(&crate::channel::root_cause(&error)))
+            }
+            _ => Err(refuse("only loopback may do without https://")),
+        }
+    }
+}
+
+impl Access {
+    #[doc(hidden)]
+    pub fn new(file: AccessFile) -> Result<Self, AccessError> {
+        let endpoints = file.addresses().map(|address| file.endpoint(address)).collect::<Result<_, _>>()?;
+        let header = format!("Bearer {}", file.token).parse().ok().filter(|_| !file.token.is_empty());
+        let mut authorization: AsciiMetadataValue = header.ok_or(AccessError::Token)?;
+        authorization.set_sensitive(true);
+        Ok(Self { endpoints, authorization, file, origin: None })
+    }
+
+    /// Reads a file that a coordinator wrote. Whoever uses the result reads the file again when a
+    /// call fails, and so follows a new token, certificate or address.
+    pub fn read(path: &Path) -> Result<Self, AccessError> {
+        Ok(Self { origin: Some(path.into()), ..Self::new(AccessFile::read(path)?)? })
+    }
+
+    /// The first coordinator's URL.
+    pub fn address(&self) -> &str {
+        &self.file.address
     }
 
     #[doc(hidden)]
     pub fn token(&self) -> &str {
-        &self.token
+        &self.file.token
+    }
+
+    /// What the file says now, if that is valid and new.
+    pub(crate) fn revised(&self) -> Option<Self> {
+        let origin = self.origin.as_deref()?;
+        AccessFile::read(origin).ok().filter(|file| *file != self.file).and_then(|_| Self::read(origin).ok())
     }
 }
 
 impl fmt::Debug for Access {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Access").field("address", &self.address).finish_non_exhaustive()
+        f.debug_struct("Access").field("address", &self.file.address).finish_non_exhaustive()
     }
+}
+
+/// Whether a URL's host can only be this machine.
+pub fn is_loopback(host: &str) -> bool {
+    host == "localhost" || host.trim_matches(['[', ']']).parse().is_ok_and(|ip: IpAddr| ip.is_loopback())
+}
+
+/// Replaces `path` in one step with a file that only its owner can read.
+pub fn write_private(path: &Path, contents: &str) -> Result<(), AccessError> {
+    let write = || {
+        // Temporary files are created with mode 600.
+        let mut file = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(Path::new(".")))?;
+        file.write_all(contents.as_bytes())?;
+        file.as_file().sync_all()?;
+        file.persist(path)?;
+        Ok(())
+    };
+    write().map_err(|source| AccessError::Write { path: path.into(), source })
 }

@@ -1,23 +1,27 @@
-//! The client's end of a connection: authorised, kept alive, and made again when it breaks.
+//! The client's end of a connection: authorised, kept alive, and moved to the next coordinator when
+//! it breaks.
 
 use std::error::Error;
+use std::io;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use tonic::metadata::AsciiMetadataValue;
 use tonic::service::Interceptor;
 use tonic::service::interceptor::InterceptedService;
-use tonic::transport::Endpoint;
-use tonic::{Code, Request, Status};
+use tonic::{Code, Request, Response, Status};
 
 use crate::Access;
 
 /// The longest that the coordinator holds a call back while it waits for news.
 pub const LONGEST_WAIT: Duration = Duration::from_secs(20);
 
-/// How often either end pings a quiet connection, and how long it waits for the answer.
-pub const KEEPALIVE: Duration = Duration::from_secs(10);
+/// How often either end pings a quiet connection, and how long it waits for the answer. Twice this
+/// is well within the default lease, so a worker gives up on a stalled connection in time.
+pub const KEEPALIVE: Duration = Duration::from_secs(8);
 
-const DEADLINE: Duration = Duration::from_secs(60);
+/// How long a call may take, unless it plans or imports a job.
+pub const DEADLINE: Duration = Duration::from_secs(60);
 
 /// The largest reply that a client reads. The plan of a very large job is the one that gets near.
 pub const MAX_REPLY_BYTES: usize = 1 << 30;
@@ -36,15 +40,92 @@ impl Interceptor for Bearer {
     }
 }
 
-/// A channel that connects when it is first used.
-pub fn open(access: &Access) -> Channel {
-    let channel = Endpoint::from(access.address.clone())
-        .connect_timeout(KEEPALIVE)
-        .http2_keep_alive_interval(KEEPALIVE)
-        .keep_alive_timeout(KEEPALIVE)
-        .timeout(DEADLINE)
-        .connect_lazy();
-    InterceptedService::new(channel, Bearer(access.authorization.clone()))
+/// Calls one coordinator of an access file for as long as it answers, and then the next.
+pub struct Dialer(Mutex<Line>);
+
+struct Line {
+    access: Access,
+    index: usize,
+    channel: Channel,
+}
+
+impl Line {
+    /// Connects when it is first used.
+    fn open(access: Access, index: usize) -> Self {
+        let endpoint = access.endpoints[index].clone().connect_timeout(KEEPALIVE);
+        let channel =
+            endpoint.http2_keep_alive_interval(KEEPALIVE).keep_alive_timeout(KEEPALIVE).connect_lazy();
+        let channel = InterceptedService::new(channel, Bearer(access.authorization.clone()));
+        Self { access, index, channel }
+    }
+}
+
+impl Dialer {
+    /// Must be called within a tokio runtime.
+    pub fn new(access: &Access) -> Self {
+        Self(Mutex::new(Line::open(access.clone(), 0)))
+    }
+
+    /// Where the next call goes.
+    pub fn address(&self) -> String {
+        let line = self.line();
+        line.access.file.addresses().nth(line.index).cloned().unwrap_or_default()
+    }
+
+    /// The present connection.
+    pub fn channel(&self) -> Channel {
+        self.line().channel.clone()
+    }
+
+    /// Makes a call that may be repeated without harm, at each coordinator in turn until one answers.
+    pub async fn call<T, F>(&self, call: impl Fn(Channel) -> F) -> Result<T, Status>
+    where
+        F: Future<Output = Result<Response<T>, Status>>,
+    {
+        let mut tried = 0;
+        loop {
+            let address = self.address();
+            let status = match answer(&address, DEADLINE, call(self.channel())).await {
+                Err(status) if is_transient(&status) || status.code() == Code::Unauthenticated => status,
+                answer => return answer,
+            };
+            let mut line = self.line();
+            let count = line.access.endpoints.len();
+            (*line, tried) = match line.access.revised() {
+                Some(access) => (Line::open(access, 0), 0),
+                None => (Line::open(line.access.clone(), (line.index + 1) % count), tried + 1),
+            };
+            if tried >= count {
+                return Err(status);
+            }
+        }
+    }
+
+    fn line(&self) -> MutexGuard<'_, Line> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// Awaits one call to `address`, and puts a failure of the connection into plain words.
+pub async fn answer<T>(
+    address: &str,
+    deadline: Duration,
+    call: impl Future<Output = Result<Response<T>, Status>>,
+) -> Result<T, Status> {
+    let answer = tokio::time::timeout(deadline, call).await;
+    let answer = answer.unwrap_or_else(|_| Err(Status::deadline_exceeded("no answer in time")));
+    answer.map(Response::into_inner).map_err(|status| {
+        let reason = status.source().map_or_else(|| status.message().to_owned(), root_cause);
+        if causes(&status).any(is_bad_certificate) {
+            Status::unauthenticated(format!(
+                "the access file does not trust the certificate of {address}: {reason}"
+            ))
+        } else if is_transient(&status) {
+            Status::unavailable(format!("{address}: {reason}"))
+        } else {
+            status
+        }
+    })
 }
 
 /// Whether the same call may succeed later. Broken connections surface under all of these codes.
@@ -53,9 +134,19 @@ pub fn is_transient(status: &Status) -> bool {
     matches!(status.code(), Unavailable | Unknown | Cancelled | DeadlineExceeded | Internal)
 }
 
-/// Why a call failed, in the words of its deepest cause.
-pub fn reason(status: &Status) -> String {
-    std::iter::successors(status.source(), |&error| error.source())
-        .last()
-        .map_or_else(|| status.message().to_owned(), ToString::to_string)
+/// The words of an error's deepest cause.
+pub fn root_cause(error: &(dyn Error + 'static)) -> String {
+    causes(error).last().unwrap_or(error).to_string()
+}
+
+fn causes<'a>(error: &'a (dyn Error + 'static)) -> impl Iterator<Item = &'a (dyn Error + 'static)> {
+    // An `io::Error` hides its payload from `source`.
+    std::iter::successors(Some(error), |&error| match error.downcast_ref::<io::Error>() {
+        Some(error) => error.get_ref().map(|payload| payload as _),
+        None => error.source(),
+    })
+}
+
+fn is_bad_certificate(error: &(dyn Error + 'static)) -> bool {
+    matches!(error.downcast_ref(), Some(rustls::Error::InvalidCertificate(_)))
 }

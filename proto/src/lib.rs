@@ -8,12 +8,17 @@ mod access;
 pub mod channel;
 
 pub use access::{Access, AccessError};
+#[doc(hidden)]
+pub use access::{AccessFile, is_loopback, write_private};
 use sha2::{Digest, Sha256};
 
 #[doc(hidden)]
 #[allow(missing_docs)]
 pub mod v1 {
     tonic::include_proto!("psibound.v1");
+
+    /// The `.proto` files, compiled, for gRPC reflection.
+    pub const DESCRIPTORS: &[u8] = tonic::include_file_descriptor_set!("descriptors");
 }
 
 /// Raised when a worker and a coordinator of different releases could misunderstand each other.

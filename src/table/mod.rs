@@ -3,14 +3,14 @@
 mod exports;
 mod text;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use anyhow::{Context, Result, bail};
 use clap::{Args, ValueEnum};
 use psibound_bounds::{Plan, Table};
-use psibound_coordinator::{Access, Client, JobState, Results};
+use psibound_coordinator::{JobState, Results};
 
-use crate::args::DatabaseArg;
+use crate::args::Source;
 use crate::output::{note, print};
 use crate::verify;
 
@@ -26,16 +26,6 @@ pub struct Show {
     source: Source,
     #[command(flatten)]
     layout: Layout,
-}
-
-/// Where a job's results are read.
-#[derive(Args)]
-pub struct Source {
-    /// Ask the coordinator that wrote this admin.toml, instead of reading --db [env: PSIBOUND_ACCESS]
-    #[arg(long, value_name = "FILE")]
-    access: Option<PathBuf>,
-    #[command(flatten)]
-    database: DatabaseArg,
 }
 
 /// How a table is printed.
@@ -60,17 +50,6 @@ enum Format {
     Latex,
     #[value(alias = "lean4")]
     Lean,
-}
-
-impl Source {
-    pub async fn results(&self, id: u64) -> Result<Results> {
-        // Read here rather than by clap, so that it does not override `--db`.
-        let inherited = std::env::var_os("PSIBOUND_ACCESS").filter(|_| !self.database.is_given());
-        Ok(match self.access.clone().or(inherited.map(PathBuf::from)) {
-            Some(file) => Client::new(&Access::read(&file)?).results(id).await?,
-            None => Results::read(&self.database.parse()?, id).await?,
-        })
-    }
 }
 
 impl Show {

@@ -48,6 +48,9 @@ fn bad_options_are_refused() {
     assert_refused(&format!("run {SMALL_JOB} --db sqlite::memory:"), &["must be a file"]);
     assert_refused("coordinator --listen 127.0.0.1", &["--listen", "HOST:PORT"]);
     assert_refused("coordinator --listen 127.0.0.1:0 --lease-seconds 0", &["--lease-seconds"]);
+    assert_refused("access create --advertise https://host", &["--advertise", "HOST:PORT"]);
+    assert_refused("access rotate worker", &["worker.toml"]);
+    assert_refused("coordinator --tls-cert cert.pem", &["--tls-key"]);
     assert_refused("worker --access missing.toml", &["missing.toml"]);
     assert_refused("worker --access missing.toml --time-limit soon", &["--time-limit"]);
     assert_refused("zeros count --to 3.1e12", &["--to", "3e12"]);
@@ -59,9 +62,13 @@ fn bad_options_are_refused() {
 }
 
 #[test]
-fn postgres_is_refused_without_repeating_the_password() {
+fn a_bad_database_url_is_refused_without_repeating_the_password() {
     for command in [&format!("run {SMALL_JOB}"), "coordinator --listen 127.0.0.1:0", "table 1"] {
-        let line = format!("{command} --db postgres://me:secret@localhost/psi");
-        assert!(!assert_refused(&line, &["Postgres", "sqlite://PATH"]).contains("secret"));
+        for url in ["postgres://me:secret@localhost:port/psi", "mysql://me:secret@localhost/psi"] {
+            assert!(!assert_refused(&format!("{command} --db {url}"), &["sqlite://PATH"]).contains("secret"));
+        }
+        let nobody_there = format!("{command} --db postgres://me:secret@localhost/psi?host=/nonexistent");
+        let ended = Sandbox::new().run(&nobody_there).expect(1, "cannot open the database postgres://me@");
+        assert!(!ended.stderr.contains("secret"));
     }
 }

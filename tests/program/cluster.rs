@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::harness::{Cluster, Process, wait_until};
+use crate::harness::{Backend, Cluster, Process, wait_until};
 use crate::{ENDLESS_JOB, SMALL_JOB};
 
 /// A cluster whose one worker has finished some of a job that it will not finish.
@@ -23,7 +23,7 @@ fn a_job_waits_for_a_worker_and_says_why() {
     assert_eq!(cluster.ask(&format!("submit {SMALL_JOB}")), json!({ "id": 1 }));
     let status = cluster.ask("status 1");
     assert_eq!(status["state"], "queued");
-    assert_eq!(status["tasks"], json!({ "total": 3, "done": 0, "running": 0 }));
+    assert_eq!(status["tasks"], json!({ "total": 3, "done": 0, "running": 0, "reused": 0, "audited": 0 }));
     assert_eq!(status["waiting"], "no worker is connected");
     assert_eq!(cluster.ask("status"), json!({ "jobs": [status] }));
 
@@ -87,8 +87,50 @@ fn a_served_database_can_be_read_but_not_served_again() {
 #[test]
 fn an_unknown_job_is_bad_input() {
     let cluster = Cluster::new(30);
-    for command in ["status 7", "status 7 --watch", "cancel 7", "table 7"] {
+    for command in ["status 7", "status 7 --watch", "cancel 7", "retry 7", "table 7"] {
         cluster.admin(command).expect(2, "there is no job 7");
     }
     cluster.run("table 7 --db jobs.db").expect(2, "there is no job 7");
+}
+
+#[test]
+fn a_drained_worker_leaves() {
+    let (cluster, mut busy) = busy(2);
+    let mut idle = cluster.worker("--memory 1M");
+    idle.wait_for_log("joined");
+    cluster.admin("drain 9").expect(2, "there is no worker 9");
+    let name = cluster.ask("workers")["workers"][1]["name"].as_str().unwrap().to_owned();
+    assert_eq!(cluster.ask(&format!("drain {name}")), json!({ "draining": [2] }));
+    idle.wait().expect(0, "drained");
+
+    cluster.admin("drain 1 --now").expect(0, "");
+    assert_eq!(cluster.ask("status 1")["tasks"]["running"], 0);
+    busy.wait().expect(0, "drained");
+    assert_eq!(cluster.ask("workers"), json!({ "workers": [] }));
+}
+
+#[test]
+fn a_worker_offers_what_its_slurm_job_has() {
+    let cluster = Cluster::new(30);
+    let end = std::time::SystemTime::UNIX_EPOCH.elapsed().unwrap().as_secs() + 3600;
+    let mut command = cluster.command("worker --access keys/worker.toml");
+    command.envs([
+        ("SLURM_CPUS_PER_TASK", "1"),
+        ("SLURM_MEM_PER_CPU", "300"),
+        ("SLURM_JOB_END_TIME", &end.to_string()),
+    ]);
+    let _worker = Process::start(&mut command);
+    let offer = || cluster.ask("workers")["workers"][0].clone();
+    wait_until("the worker to ask for a task", || offer()["seconds_left"].is_number());
+    assert_eq!([&offer()["threads"], &offer()["memory"]], [1, 300 << 20]);
+    assert!((3000.0..3600.0).contains(&offer()["seconds_left"].as_f64().unwrap()));
+}
+
+#[test]
+fn run_and_table_work_on_a_postgres_that_a_coordinator_serves() {
+    let cluster = Cluster::on(Backend::Postgres, "");
+    let table = cluster.json(&format!("run {SMALL_JOB} --audit 1 --db {}", cluster.database));
+    assert_eq!(table["rows"].as_array().unwrap().len(), 3);
+    assert_eq!(cluster.table(), table);
+    assert_eq!(cluster.json(&format!("table 1 --db {}", cluster.database)), table);
 }

@@ -1,7 +1,7 @@
 //! Processes die, and the table is the same to the last digit.
 
-use crate::harness::{Cluster, Process, wait_for, wait_until};
-use crate::{CLEAN_TABLE, JOB};
+use crate::harness::{Backend, Cluster, Process, Puppet, wait_for, wait_until};
+use crate::{CLEAN_TABLE, JOB, SMALL_JOB};
 
 /// Freezes one of `workers` part of the way through a task, and returns its index.
 fn freeze_mid_task(cluster: &Cluster, workers: &[Process]) -> usize {
@@ -41,7 +41,7 @@ fn one_of_two_workers_is_killed_mid_task() {
     workers[victim].stop("KILL");
 
     assert_eq!(cluster.table(), *CLEAN_TABLE);
-    assert!(cluster.coordinator.log().contains(&format!("worker {} is silent", victim + 1)));
+    assert!(cluster.coordinator.log().contains(&format!("returns to the queue worker={}", victim + 1)));
     assert_eq!(cluster.ask("workers")["workers"][victim]["state"], "lost");
 }
 
@@ -50,7 +50,7 @@ fn a_frozen_worker_wakes_after_its_lease() {
     let mut cluster = Cluster::new(2);
     let workers = start::<1>(&cluster);
     freeze_mid_task(&cluster, &workers);
-    cluster.coordinator.wait_for_log("worker 1 is silent");
+    cluster.coordinator.wait_for_log("returns to the queue worker=1");
     workers[0].signal("CONT");
 
     assert_eq!(cluster.table(), *CLEAN_TABLE);
@@ -72,4 +72,37 @@ fn the_coordinator_is_killed_and_no_task_is_computed_twice() {
     assert!(watcher.wait().expect(0, "").stdout.starts_with("job 1 done"));
     assert_eq!(cluster.table(), *CLEAN_TABLE);
     assert_eq!(cluster.ask("status 1")["tasks"]["total"], worker.log().matches("computing").count());
+}
+
+#[test]
+fn workers_and_commands_fail_over_to_another_coordinator() {
+    let mut cluster = Cluster::on(Backend::Postgres, "--tls --lease-seconds 600");
+    let [mut worker] = start(&cluster);
+    let spare = cluster.spare_coordinator();
+    wait_until("a task to be done", || cluster.ask("status 1")["tasks"]["done"] != 0);
+    cluster.coordinator.stop("KILL");
+    assert_eq!(cluster.table(), *CLEAN_TABLE);
+    assert_eq!(cluster.ask("status 1")["tasks"]["total"], worker.log().matches("computing").count());
+
+    cluster.restart();
+    // Its connections stay open and say nothing, and it may hold the writers' lock.
+    spare.signal("STOP");
+    cluster.admin(&format!("submit {SMALL_JOB} --tolerance 0.1 --wait")).expect(0, "job 2 done");
+    worker.stop("TERM").expect(0, "");
+}
+
+#[test]
+fn a_task_that_keeps_failing_stops_its_job_until_a_retry() {
+    let cluster = Cluster::new(30);
+    cluster.admin(&format!("submit {SMALL_JOB}")).expect(0, "");
+    let broken = Puppet::join(&cluster, 1);
+    for _ in 0..3 {
+        broken.fail(&broken.lease().unwrap(), "no luck");
+    }
+    cluster.admin("status 1 --watch").expect(1, "(try 3 of 3): no luck");
+
+    let _worker = cluster.worker("");
+    assert_eq!(cluster.ask("retry 1")["error"], serde_json::Value::Null);
+    assert_eq!(cluster.table()["rows"].as_array().unwrap().len(), 3);
+    cluster.admin("retry 1").expect(0, "is done, and needs no retry");
 }

@@ -7,8 +7,13 @@ mod bad_input;
 mod cluster;
 mod faults;
 mod harness;
+mod monitoring;
+mod refusals;
 mod results;
+mod reuse;
 mod run;
+mod storm;
+mod unwritable;
 mod zeros;
 
 use std::sync::LazyLock;
@@ -18,7 +23,10 @@ use serde_json::Value;
 
 /// The job that is interrupted in every way. Some rows must finish early, and after them some task
 /// must take a second or more on one thread.
-const JOB: &str = "--to 6.4e10 --sieve-below 1e9 --memory 256M";
+const JOB: &str = "--from 5e8 --to 1.6e10 --sieve-below 1e9 --memory 128M";
+
+/// A sieve task, and several band tasks of under a second.
+const MIXED_JOB: &str = "--from 5e5 --to 1e9 --sieve-below 1e6 --memory 36M --height 4e6";
 
 /// A job that takes no time.
 const SMALL_JOB: &str = "--to 1e4";

@@ -43,8 +43,9 @@ fn text_is_json_rounded_safely() {
     let text = sandbox.run(&format!("run {SMALL_JOB}")).expect(0, "").stdout;
     let json = sandbox.json("table 1");
     let rows = json["rows"].as_array().unwrap();
-    assert_eq!((text.lines().count(), rows.len()), (4, 3));
-    for (line, row) in text.lines().skip(1).zip(rows) {
+    let lines: Vec<_> = text.lines().filter(|line| line.contains(" sieve ")).collect();
+    assert_eq!((lines.len(), rows.len()), (3, 3));
+    for (line, row) in lines.into_iter().zip(rows) {
         let cells: Vec<_> = line.split_whitespace().collect();
         assert_eq!([&row["from"], &row["to"], &row["method"]], cells[..3]);
         let directions = [("lower", -1.0), ("min_at_most", 1.0), ("max_at_least", -1.0), ("upper", 1.0)];
@@ -59,7 +60,7 @@ fn text_is_json_rounded_safely() {
 fn a_row_that_misses_the_tolerance_says_so() {
     let ended =
         Sandbox::new().run("run --to 100 --tolerance 1e-12").expect(0, "1 of 1 rows miss the tolerance");
-    assert!(ended.stdout.ends_with("misses the tolerance\n"));
+    assert!(ended.stdout.contains("misses the tolerance\n"));
 }
 
 #[test]

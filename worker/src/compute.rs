@@ -28,12 +28,18 @@ pub(crate) fn start(
     task: Vec<u8>,
     progress: Arc<Progress>,
 ) -> impl Future<Output = Report> {
-    spawn(pool, move || run(&task, &progress))
+    let computing = spawn(pool, move || run(&task, &progress));
+    async { computing.await.map_or_else(Report::Failure, Report::Outcome) }
+}
+
+/// Checks that this machine gets known results right.
+pub(crate) async fn self_test(pool: &ThreadPool) -> Result<(), String> {
+    spawn(pool, || Ok(psibound_bounds::self_test()?)).await
 }
 
 fn run(task: &[u8], progress: &Progress) -> Result<Outcome, Failure> {
     let task: Task = serde_json::from_slice(task)?;
-    tracing::info!("computing {task}");
+    tracing::info!(%task, "computing");
     let json = serde_json::to_vec(&task.run(progress)?)?;
     if json.len() > MAX_OUTCOME_BYTES {
         return Err(Failure::TooLong(json.len()));
@@ -41,19 +47,18 @@ fn run(task: &[u8], progress: &Progress) -> Result<Outcome, Failure> {
     Ok(Outcome::seal(json))
 }
 
-fn spawn(
+fn spawn<T: Send + 'static>(
     pool: &ThreadPool,
-    compute: impl FnOnce() -> Result<Outcome, Failure> + Send + 'static,
-) -> impl Future<Output = Report> {
+    compute: impl FnOnce() -> Result<T, Failure> + Send + 'static,
+) -> impl Future<Output = Result<T, String>> {
     let (sender, receiver) = oneshot::channel();
     pool.spawn(move || {
-        let report = match catch_unwind(AssertUnwindSafe(compute)) {
-            Ok(Ok(outcome)) => Report::Outcome(outcome),
-            Ok(Err(failure)) => Report::Failure(failure.to_string()),
-            Err(panic) => Report::Failure(format!("the worker panicked: {}", message(&*panic))),
+        let result = match catch_unwind(AssertUnwindSafe(compute)) {
+            Ok(result) => result.map_err(|failure| failure.to_string()),
+            Err(panic) => Err(format!("the worker panicked: {}", message(&*panic))),
         };
         // Nobody listens if the worker has stopped meanwhile.
-        let _ = sender.send(report);
+        let _ = sender.send(result);
     });
     async { receiver.await.expect("panics are caught, so the pool always answers") }
 }
@@ -70,8 +75,8 @@ mod tests {
     #[tokio::test]
     async fn a_panic_is_a_failure_and_the_pool_lives_on() {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
-        let report = spawn(&pool, || panic!("attempt to add with overflow")).await;
-        assert_eq!(report, Report::Failure("the worker panicked: attempt to add with overflow".into()));
+        let result = spawn::<()>(&pool, || panic!("attempt to add with overflow")).await;
+        assert_eq!(result, Err("the worker panicked: attempt to add with overflow".into()));
 
         let report = start(&pool, b"not a task".to_vec(), Arc::default()).await;
         assert!(matches!(report, Report::Failure(reason) if reason.contains("not valid JSON")));

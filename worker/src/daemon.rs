@@ -5,11 +5,11 @@ use std::time::{Duration, Instant};
 
 use psibound_bounds::{NUMERICS_VERSION, Progress};
 use psibound_proto::v1::report_request::Result as Report;
-use psibound_proto::v1::{Assignment, Attempt, JoinRequest, ReportRequest};
+use psibound_proto::v1::{Assignment, Attempt, JoinRequest, ReportRequest, Standing};
 use psibound_proto::{Access, PROTOCOL_VERSION};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use tokio::time::{sleep, timeout};
-use tracing::{info, warn};
+use tracing::{error, info, warn};
 
 use crate::link::Link;
 use crate::{Error, Options, compute, machine};
@@ -22,10 +22,13 @@ const FAREWELL: Duration = Duration::from_secs(3);
 /// An outage of the coordinator is waited out, however long: the task goes on, and its outcome is
 /// kept until it can be delivered.
 pub async fn work(access: &Access, options: &Options, stop: impl Future<Output = ()>) -> Result<(), Error> {
-    let mut worker = Worker::new(access, options)?;
+    // A solo worker goes on to the end: another run can resume what it leaves.
+    let time_limit =
+        options.time_limit.into_iter().chain(machine::time_left().filter(|_| !options.solo)).min();
+    let mut worker = Worker::new(access, options, time_limit)?;
     let result = tokio::select! {
-        result = worker.serve(options.idle_timeout) => result,
-        () = after(options.time_limit) => {
+        result = worker.serve(options) => result,
+        () = after(time_limit) => {
             info!("stopping: the time limit is reached");
             Ok(())
         }
@@ -34,6 +37,7 @@ pub async fn work(access: &Access, options: &Options, stop: impl Future<Output =
             Ok(())
         }
     };
+    let result = if worker.quarantined { Err(Error::Quarantined) } else { result };
     worker.leave().await;
     result
 }
@@ -43,10 +47,11 @@ struct Worker {
     pool: ThreadPool,
     /// Kept here until it is answered, so that a worker stopped meanwhile can still send it.
     undelivered: Option<ReportRequest>,
+    quarantined: bool,
 }
 
 impl Worker {
-    fn new(access: &Access, options: &Options) -> Result<Self, Error> {
+    fn new(access: &Access, options: &Options, time_limit: Option<Duration>) -> Result<Self, Error> {
         let pool = ThreadPoolBuilder::new()
             .num_threads(options.threads.unwrap_or_else(machine::cores).get())
             .thread_name(|index| format!("compute-{index}"))
@@ -61,20 +66,53 @@ impl Worker {
             memory: options.memory.unwrap_or_else(machine::machine_memory),
             only_job: options.only_job,
         };
-        Ok(Self { link: Link::new(access, introduction), pool, undelivered: None })
+        let deadline = time_limit.and_then(|limit| Instant::now().checked_add(limit));
+        Ok(Self {
+            link: Link::new(access, introduction, deadline),
+            pool,
+            undelivered: None,
+            quarantined: false,
+        })
     }
 
-    async fn serve(&mut self, idle_timeout: Option<Duration>) -> Result<(), Error> {
+    async fn serve(&mut self, options: &Options) -> Result<(), Error> {
+        if !options.solo {
+            compute::self_test(&self.pool).await.map_err(Error::SelfTest)?;
+        }
         loop {
             let assignment = tokio::select! {
-                assignment = self.link.lease() => assignment?,
-                () = after(idle_timeout) => {
+                assignment = self.next(options.solo) => assignment?,
+                () = after(options.idle_timeout) => {
                     info!("stopping: no task within the idle timeout");
                     return self.link.check_answering();
                 }
             };
+            let Some(assignment) = assignment else { return Ok(()) };
             self.undelivered = self.compute(assignment).await?;
             self.deliver().await?;
+        }
+    }
+
+    /// Waits for a task. `None` if the worker should leave.
+    ///
+    /// In quarantine it stays, idle: were it to exit, its supervisor would start it again, and it
+    /// would join with a clean record.
+    async fn next(&mut self, solo: bool) -> Result<Option<Assignment>, Error> {
+        loop {
+            let response = self.link.lease().await?;
+            match response.standing() {
+                _ if response.assignment.is_some() => return Ok(response.assignment),
+                Standing::Draining => {
+                    info!("stopping: drained");
+                    return Ok(None);
+                }
+                Standing::Quarantined if solo => return Err(Error::Quarantined),
+                Standing::Quarantined if !self.quarantined => {
+                    error!("{}", Error::Quarantined);
+                    self.quarantined = true;
+                }
+                _ => {}
+            }
         }
     }
 
@@ -91,7 +129,7 @@ impl Worker {
             }
             lost = self.hold(attempt, renew_after_ms, &progress.0) => {
                 lost?;
-                info!("dropping the task: its job has ended or its lease ran out");
+                info!("dropping the task: its job has ended, or its lease has");
                 drop(progress);
                 // Its memory must be free before the next task takes as much.
                 computing.await;
@@ -120,7 +158,7 @@ impl Worker {
     async fn deliver(&mut self) -> Result<(), Error> {
         let Some(report) = &self.undelivered else { return Ok(()) };
         match (self.link.report(report).await?, &report.result) {
-            (true, _) => info!("done in {:.1} s", report.elapsed_ms as f64 / 1e3),
+            (true, _) => info!(seconds = report.elapsed_ms as f64 / 1e3, "done"),
             (false, Some(Report::Failure(reason))) => warn!("the task failed: {reason}"),
             (false, _) => warn!("the coordinator did not accept the outcome"),
         }

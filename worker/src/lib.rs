@@ -23,12 +23,15 @@ pub struct Options {
     pub threads: Option<NonZeroUsize>,
     /// Take no task that needs more bytes than this. Default: [`machine_memory`].
     pub memory: Option<u64>,
-    /// Stop after this long, and hand back the task in hand.
+    /// Take no task that would not end within this time, and stop then. A Slurm job's end counts too.
     pub time_limit: Option<Duration>,
     /// Stop after this long without a task.
     pub idle_timeout: Option<Duration>,
     /// Take tasks of this job only.
     pub only_job: Option<u64>,
+    /// Be the only worker, for someone who waits for the result: skip the self-test, and fail at once
+    /// if quarantined.
+    pub solo: bool,
 }
 
 /// Why a worker gave up.
@@ -41,6 +44,12 @@ pub enum Error {
     /// The idle timeout passed without an answer from the coordinator at this address.
     #[error("no answer from the coordinator at {0} within the idle timeout")]
     Unreachable(String),
+    /// This machine does not compute what it should.
+    #[error("this machine cannot be trusted: {0}")]
+    SelfTest(String),
+    /// An audit found one of this worker's outcomes wrong.
+    #[error("an audit found this worker wrong, and its work is void: check this machine's hardware")]
+    Quarantined,
     /// The threads could not be started.
     #[error("cannot start the worker's threads: {0}")]
     Threads(String),

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use psibound_proto::v1::admin_server::Admin;
 use psibound_proto::v1::*;
-use tonic::{Request, Response, Status};
+use tonic::{Request, Response, Status, Streaming};
 
 use super::Service;
 use crate::spec;
@@ -12,8 +12,15 @@ use crate::spec;
 #[tonic::async_trait]
 impl Admin for Service {
     async fn submit(&self, request: Request<SubmitRequest>) -> Result<Response<SubmitResponse>, Status> {
-        let job = spec::decode(&request.into_inner().job.unwrap_or_default())?;
+        let job = spec::decode(request.into_inner().job.unwrap_or_default())?;
         Ok(Response::new(SubmitResponse { job_id: self.plan_and_queue(job).await? }))
+    }
+
+    async fn import(
+        &self,
+        request: Request<Streaming<ImportRequest>>,
+    ) -> Result<Response<ImportResponse>, Status> {
+        Ok(Response::new(ImportResponse { job_id: self.receive_import(request.into_inner()).await? }))
     }
 
     async fn get_job(&self, request: Request<GetJobRequest>) -> Result<Response<GetJobResponse>, Status> {
@@ -44,10 +51,30 @@ impl Admin for Service {
     async fn cancel(&self, request: Request<CancelRequest>) -> Result<Response<CancelResponse>, Status> {
         let job = request.into_inner().job_id;
         if self.store.cancel(job, self.clock()).await? {
-            tracing::info!("job {job} is cancelled");
+            tracing::info!(job, "a job is cancelled");
             self.job_ended.notify_waiters();
         }
         Ok(Response::new(CancelResponse { status: Some(self.store.job_status(job, self.clock()).await?) }))
+    }
+
+    async fn retry(&self, request: Request<RetryRequest>) -> Result<Response<RetryResponse>, Status> {
+        let job = request.into_inner().job_id;
+        if self.store.retry(job).await? {
+            tracing::info!(job, "a job is queued again");
+            self.work_available.notify_waiters();
+            self.job_complete.notify_one();
+        }
+        Ok(Response::new(RetryResponse { status: Some(self.store.job_status(job, self.clock()).await?) }))
+    }
+
+    async fn drain(&self, request: Request<DrainRequest>) -> Result<Response<DrainResponse>, Status> {
+        let DrainRequest { worker_id: worker, now } = request.into_inner();
+        if !self.store.drain(worker, now).await? {
+            return Err(Status::not_found(format!("there is no worker {worker}")));
+        }
+        tracing::info!(worker, now, "a worker is told to leave");
+        self.work_available.notify_waiters();
+        Ok(Response::new(DrainResponse {}))
     }
 
     async fn get_plan(&self, request: Request<GetPlanRequest>) -> Result<Response<GetPlanResponse>, Status> {

@@ -1,41 +1,62 @@
 //! The two gRPC services, and the signals that spare their callers from polling.
 //!
-//! Signals are only hints. Every wait has a deadline, after which the store is asked again.
+//! Signals are only hints. Every wait has a deadline, after which the store is asked again: that
+//! is how news from another coordinator arrives.
 
 mod admin;
+mod planning;
 #[cfg(test)]
 mod tests;
 mod work;
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
 
-use psibound_bounds::{Job, Plan};
 use psibound_proto::channel::LONGEST_WAIT;
-use tokio::sync::Notify;
+use psibound_proto::v1::{admin_server, work_server};
+use tokio::sync::{Notify, Semaphore};
 use tokio::time::{Instant, sleep_until};
 use tokio_util::sync::CancellationToken;
 use tonic::Status;
+use tonic_health::ServingStatus;
+use tonic_health::server::HealthReporter;
 
+use crate::Options;
 use crate::error::StoreError;
+use crate::metrics::Metrics;
 use crate::store::{Clock, Store};
+
+/// Jobs that are planned or imported at once.
+const PLANNERS: usize = 2;
 
 pub(crate) struct Service {
     pub store: Store,
     lease: Duration,
     pub renewal: Duration,
+    pub solo: bool,
+    planners: Arc<Semaphore>,
+    pub metrics: Metrics,
+    pub health: HealthReporter,
+    healthy: AtomicBool,
     pub work_available: Notify,
-    /// Some job has all its outcomes, and waits for the keeper.
+    /// Some job may have all its outcomes, and wait for the keeper.
     pub job_complete: Notify,
     pub job_ended: Notify,
     pub stopping: CancellationToken,
 }
 
 impl Service {
-    pub fn new(store: Store, lease: Duration, renewal: Duration) -> Self {
+    pub fn new(store: Store, options: &Options) -> Self {
         Self {
             store,
-            lease,
-            renewal,
+            lease: options.lease,
+            renewal: options.renewal.unwrap_or(Duration::MAX).min(options.lease / 6),
+            solo: options.solo,
+            planners: Arc::new(Semaphore::new(PLANNERS)),
+            metrics: Metrics::default(),
+            health: HealthReporter::new(),
+            healthy: false.into(),
             work_available: Notify::new(),
             job_complete: Notify::new(),
             job_ended: Notify::new(),
@@ -44,20 +65,21 @@ impl Service {
     }
 
     pub fn clock(&self) -> Clock {
-        Clock::now(self.lease)
+        self.store.clock(self.lease)
     }
 
-    pub async fn plan_and_queue(&self, job: Job) -> Result<u64, Status> {
-        let spec = job.clone();
-        let plan = tokio::task::spawn_blocking(move || Plan::new(&spec))
-            .await
-            .map_err(|panic| Status::internal(format!("planning failed: {panic}")))?
-            .map_err(|error| Status::invalid_argument(error.to_string()))?;
-        let tasks = plan.tasks().len();
-        let id = self.store.submit(job, plan, self.clock()).await?;
-        tracing::info!("job {id} is queued, with {tasks} tasks");
-        self.work_available.notify_waiters();
-        Ok(id)
+    /// Whether the database could be read and written at the keeper's latest round.
+    pub fn is_healthy(&self) -> bool {
+        self.healthy.load(Relaxed)
+    }
+
+    pub async fn set_healthy(&self, healthy: bool) {
+        if self.healthy.swap(healthy, Relaxed) != healthy {
+            let status = if healthy { ServingStatus::Serving } else { ServingStatus::NotServing };
+            for service in ["", work_server::SERVICE_NAME, admin_server::SERVICE_NAME] {
+                self.health.set_service_status(service, status).await;
+            }
+        }
     }
 
     /// Calls `look` now and at every `signal`, until its answer is `awaited` or `patience` runs out.

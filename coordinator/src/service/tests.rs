@@ -1,7 +1,5 @@
 //! What the coordinator refuses from workers. A real worker cannot be made to send these.
 
-use std::time::Duration;
-
 use psibound_bounds::{Progress, Task};
 use psibound_proto::v1::report_request::Result as Report;
 use psibound_proto::v1::work_server::Work;
@@ -10,16 +8,20 @@ use tempfile::TempDir;
 use tonic::{Code, Request};
 
 use super::Service;
-use crate::store::tests::{store, worker};
+use crate::Options;
+use crate::store::tests::{Fixture, small_job, worker};
 
+/// A service whose worker 1 is given back a task that it has failed.
 async fn service() -> (Service, TempDir) {
-    let (store, dir) = store().await;
-    (Service::new(store, Duration::from_secs(30), Duration::from_secs(5)), dir)
+    let dir = TempDir::new().unwrap();
+    let database = dir.path().join("test.db").to_str().unwrap().parse().unwrap();
+    let Fixture(store) = Fixture::new(&database, &small_job()).await;
+    (Service::new(store, &Options { solo: true, ..Options::default() }), dir)
 }
 
 /// Does the next task, and reports its outcome after `tamper` has had it. Returns whether it is accepted.
 async fn report(service: &Service, tamper: impl FnOnce(Outcome) -> Outcome) -> bool {
-    let response = service.lease(Request::new(LeaseRequest { key: 1 })).await.unwrap();
+    let response = service.lease(Request::new(LeaseRequest { key: 1, time_left_ms: None })).await.unwrap();
     let assignment = response.into_inner().assignment.unwrap();
     let task: Task = serde_json::from_slice(&assignment.task).unwrap();
     let outcome = Outcome::seal(serde_json::to_vec(&task.run(&Progress::default()).unwrap()).unwrap());

@@ -1,18 +1,27 @@
 //! The service that workers call. `work.proto` says what each call promises.
 
+use std::time::Instant;
+
 use psibound_bounds::{NUMERICS_VERSION, Task};
 use psibound_proto::PROTOCOL_VERSION;
 use psibound_proto::v1::report_request::Result as Report;
 use psibound_proto::v1::work_server::Work;
 use psibound_proto::v1::*;
 use tonic::{Request, Response, Status};
-use tracing::{error, info, warn};
+use tracing::{debug, error, info, warn};
 
 use super::Service;
-use crate::store::Receipt;
+use crate::error::StoreError;
+use crate::inspection::inspect;
+use crate::store::{Answer, Ask, Computed, Receipt};
 
 /// The most characters kept of a worker's name or of its reason for a failure.
 const LONGEST_TEXT: usize = 500;
+
+const MOST_THREADS: u32 = 1 << 16;
+
+/// A year. A longer time is a broken clock's, and would only spoil the forecast.
+const LONGEST_TASK_MS: u64 = 365 * 86_400_000;
 
 #[tonic::async_trait]
 impl Work for Service {
@@ -20,24 +29,45 @@ impl Work for Service {
         let mut worker = request.into_inner();
         same_version("protocol", worker.protocol_version, PROTOCOL_VERSION)?;
         same_version("numerics", worker.numerics_version, NUMERICS_VERSION)?;
-        if worker.threads == 0 {
-            return Err(Status::invalid_argument("a worker needs at least one thread"));
+        if !(1..=MOST_THREADS).contains(&worker.threads) {
+            return Err(Status::invalid_argument(format!("a worker has from 1 to {MOST_THREADS} threads")));
         }
         worker.name = printable(&worker.name);
         let worker_id = self.store.join(worker.clone(), self.clock()).await?;
-        info!("worker {worker_id} joined: {}, with {} threads", worker.name, worker.threads);
+        info!(
+            worker = worker_id,
+            name = worker.name,
+            threads = worker.threads,
+            memory = worker.memory,
+            "a worker joined"
+        );
         Ok(Response::new(JoinResponse { worker_id }))
     }
 
     async fn lease(&self, request: Request<LeaseRequest>) -> Result<Response<LeaseResponse>, Status> {
-        let key = request.into_inner().key;
-        let look = || self.store.lease(key, self.clock());
+        let LeaseRequest { key, time_left_ms } = request.into_inner();
+        let asked = Instant::now();
+        let look = || {
+            let time_left_ms =
+                time_left_ms.map(|left| left.saturating_sub(asked.elapsed().as_millis() as u64));
+            self.store.lease(Ask { key, time_left_ms, solo: self.solo }, self.clock())
+        };
+        let is_news = |answer: &Answer| match answer {
+            Answer::Nothing(Standing::Quarantined) => self.solo,
+            answer => *answer != Answer::Nothing(Standing::Good),
+        };
         // Each look is a sign of life, and an idle worker must give one well within a lease.
-        let leased = self.wait_for(&self.work_available, self.lease / 3, look, Option::is_some).await?;
-        let renew_after_ms = self.renew_after_ms();
-        let assignment =
-            leased.map(|(attempt, task)| Assignment { attempt: Some(attempt), task, renew_after_ms });
-        Ok(Response::new(LeaseResponse { assignment }))
+        let (assignment, standing) =
+            match self.wait_for(&self.work_available, self.lease / 3, look, is_news).await? {
+                Answer::Task { attempt, task, twin } => {
+                    self.metrics.leases.inc();
+                    let task = if twin { twin_of(&task)? } else { task };
+                    let renew_after_ms = self.renew_after_ms();
+                    (Some(Assignment { attempt: Some(attempt), task, renew_after_ms }), Standing::Good)
+                }
+                Answer::Nothing(standing) => (None, standing),
+            };
+        Ok(Response::new(LeaseResponse { assignment, standing: standing.into() }))
     }
 
     async fn renew(&self, request: Request<RenewRequest>) -> Result<Response<RenewResponse>, Status> {
@@ -50,26 +80,17 @@ impl Work for Service {
     async fn report(&self, request: Request<ReportRequest>) -> Result<Response<ReportResponse>, Status> {
         let ReportRequest { attempt, elapsed_ms, result } = request.into_inner();
         let attempt = attempt.unwrap_or_default();
-        let result = match result.ok_or_else(|| Status::invalid_argument("a report needs a result"))? {
-            Report::Failure(reason) => Err(reason),
-            Report::Outcome(outcome) => match self.store.task(attempt).await? {
-                Some(task) => check(&task, &outcome).map(|()| outcome).map_err(|flaw| flaw.to_string()),
-                None => return Ok(Response::new(ReportResponse { accepted: false })),
-            },
-        };
-        let receipt = match result {
-            Ok(outcome) => self.store.complete(attempt, outcome, elapsed_ms, self.clock()).await?,
-            Err(reason) => self.store.fail(attempt, printable(&reason), self.clock()).await?,
-        };
-        self.announce(attempt.job_id, &receipt);
-        Ok(Response::new(ReportResponse {
-            accepted: matches!(receipt, Receipt::Stored { .. } | Receipt::Repeated),
-        }))
+        let report = result.ok_or_else(|| Status::invalid_argument("a report needs a result"))?;
+        let receipt = self.record(attempt, report, elapsed_ms.min(LONGEST_TASK_MS)).await?;
+        self.announce(attempt, &receipt);
+        let accepted =
+            matches!(receipt, Receipt::Accepted { .. } | Receipt::Claimed { .. } | Receipt::Repeated);
+        Ok(Response::new(ReportResponse { accepted }))
     }
 
     async fn leave(&self, request: Request<LeaveRequest>) -> Result<Response<LeaveResponse>, Status> {
         if let Some(worker) = self.store.leave(request.into_inner().key).await? {
-            info!("worker {worker} left");
+            info!(worker, "a worker left");
             self.work_available.notify_waiters();
         }
         Ok(Response::new(LeaveResponse {}))
@@ -81,21 +102,70 @@ impl Service {
         self.renewal.as_millis() as u64
     }
 
-    /// Wakes whoever waits for what a report brought about.
-    fn announce(&self, job: u64, receipt: &Receipt) {
-        match receipt {
-            Receipt::Stored { last: true } => self.job_complete.notify_one(),
-            Receipt::Requeued(reason) => {
-                warn!("job {job}: {reason}");
+    async fn record(&self, attempt: Attempt, report: Report, elapsed_ms: u64) -> Result<Receipt, StoreError> {
+        let failure = match report {
+            Report::Failure(reason) => reason,
+            Report::Outcome(outcome) => {
+                let (task, twin) = match self.store.attempted(attempt).await? {
+                    Ok(attempted) => attempted,
+                    Err(receipt) => return Ok(receipt),
+                };
+                match inspect(&task, twin, &outcome) {
+                    Ok((outcome, counts)) => {
+                        let computed = Computed { outcome, counts, elapsed_ms };
+                        return self.store.complete(attempt, computed, self.clock()).await;
+                    }
+                    Err(flaw) => flaw.to_string(),
+                }
+            }
+        };
+        self.store.fail(attempt, printable(&failure), self.clock()).await
+    }
+
+    /// Logs and counts what a report brought about, and wakes whoever waits for it.
+    fn announce(&self, Attempt { job_id: job, position: task, .. }: Attempt, receipt: &Receipt) {
+        let result = match receipt {
+            Receipt::Accepted { last, quarantined } => {
+                debug!(job, task, "a task is done");
+                for worker in quarantined {
+                    error!(
+                        worker,
+                        job, task, "an audit found a worker wrong: it is quarantined, and its work is redone"
+                    );
+                    self.metrics.quarantines.inc();
+                    self.work_available.notify_waiters();
+                }
+                if *last {
+                    self.job_complete.notify_one();
+                }
+                "accepted"
+            }
+            Receipt::Claimed { dispute } => {
                 self.work_available.notify_waiters();
+                dispute.as_ref().map_or("awaiting_audit", |dispute| {
+                    warn!(job, task, "{dispute}: another computation will decide");
+                    "disputed"
+                })
+            }
+            Receipt::Requeued(reason) => {
+                warn!(job, task, "{reason}");
+                self.work_available.notify_waiters();
+                "failed"
             }
             Receipt::JobFailed(reason) => {
-                error!("job {job} failed: {reason}");
+                error!(job, "a job failed: {reason}");
                 self.job_ended.notify_waiters();
+                "failed"
             }
-            Receipt::Stored { last: false } | Receipt::Repeated | Receipt::Void => {}
-        }
+            Receipt::Repeated => "repeated",
+            Receipt::Void => "late",
+        };
+        self.metrics.count_report(result);
     }
+}
+
+fn twin_of(task: &[u8]) -> Result<Vec<u8>, StoreError> {
+    Ok(serde_json::to_vec(&serde_json::from_slice::<Task>(task)?.twin())?)
 }
 
 fn same_version(kind: &str, worker: u32, coordinator: u32) -> Result<(), Status> {
@@ -105,23 +175,6 @@ fn same_version(kind: &str, worker: u32, coordinator: u32) -> Result<(), Status>
     Err(Status::failed_precondition(format!(
         "the worker has {kind} version {worker} and the coordinator {coordinator}: run the same release on both"
     )))
-}
-
-/// Why an outcome is turned down.
-#[derive(Debug, thiserror::Error)]
-enum Flaw {
-    #[error("its outcome does not match its checksum")]
-    Checksum,
-    #[error("its outcome cannot be read: {0}")]
-    Json(#[from] serde_json::Error),
-    #[error("its outcome does not fit it: {0}")]
-    Shape(String),
-}
-
-fn check(task: &[u8], outcome: &Outcome) -> Result<(), Flaw> {
-    let task: Task = serde_json::from_slice(task)?;
-    let outcome = serde_json::from_slice(outcome.unseal().ok_or(Flaw::Checksum)?)?;
-    task.check(&outcome).map_err(|error| Flaw::Shape(error.to_string()))
 }
 
 /// A worker's words, made fit for a log line and a terminal.

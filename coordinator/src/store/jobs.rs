@@ -1,36 +1,63 @@
-//! A job's life: queued, running, and then done, failed or cancelled. Its outcomes are never deleted.
+//! A job's life: queued, running, and then done, failed or cancelled, with its outcomes kept.
 
-use psibound_bounds::{Job, NUMERICS_VERSION, Plan, Task};
+use psibound_bounds::{Job, NUMERICS_VERSION};
 use psibound_proto::v1::{FinishedTask, Outcome};
-use sqlx::{SqliteConnection, query, query_as, query_scalar};
 
-use super::{Clock, PAGE, Result, Store, int};
+use super::backend::Connection;
+use super::{Clock, PAGE, Receipt, Result, Store, TaskId, leases};
 use crate::error::StoreError;
 
 /// A page of outcomes ends with the one that takes it past this size.
 const PAGE_BYTES: u32 = 4 << 20;
 
+/// Which outcomes a job has: while this stays the same, so do they.
+#[derive(Clone, Copy, Debug, PartialEq, sqlx::FromRow)]
+pub(crate) struct Tally {
+    #[sqlx(try_from = "i64")]
+    pub id: u64,
+    pub revision: i64,
+    pub tasks_done: i64,
+    pub tasks_total: i64,
+}
+
+impl Tally {
+    pub fn is_complete(self) -> bool {
+        self.tasks_done == self.tasks_total
+    }
+}
+
+#[derive(sqlx::FromRow)]
+struct Earlier {
+    #[sqlx(flatten)]
+    tally: Tally,
+    spec: String,
+}
+
 impl Store {
-    /// Stores a job with its plan, since a later release might plan it otherwise. Returns its id.
-    pub async fn submit(&self, job: Job, plan: Plan, clock: Clock) -> Result<u64> {
-        self.write(move |db| Box::pin(async move { insert(db, &job, &plan, clock).await })).await
+    /// The jobs of this numerics version that are done or can go on: done ones first, then the latest.
+    pub async fn earlier_jobs(&self) -> Result<Vec<(Tally, Job)>> {
+        let find = "SELECT * FROM jobs
+                    WHERE numerics_version = $1 AND NOT (state = 'failed' AND tasks_done = tasks_total)
+                    ORDER BY state = 'done' DESC, id DESC";
+        let jobs: Vec<Earlier> = self.read().await?.all(find, &[&NUMERICS_VERSION]).await?;
+        Ok(jobs
+            .into_iter()
+            .filter_map(|job| Some((job.tally, serde_json::from_str(&job.spec).ok()?)))
+            .collect())
     }
 
-    /// Frees the tasks of the latest job equal to `job` that is done or can go on. Returns its id.
+    /// Takes over an earlier job equal to `job` from the `run` that last had it. Returns its id.
     pub async fn resume(&self, job: &Job) -> Result<Option<u64>> {
-        let candidates: Vec<(u64, String)> = query_as(
-            "SELECT id, spec FROM jobs
-             WHERE numerics_version = ? AND NOT (state = 'failed' AND tasks_done = tasks_total)
-             ORDER BY state = 'done' DESC, id DESC",
-        )
-        .bind(NUMERICS_VERSION)
-        .fetch_all(&self.readers)
-        .await?;
         // Compared as values: the text changes when a release adds an option.
-        let is_same = |spec: &str| serde_json::from_str::<Job>(spec).is_ok_and(|stored| stored == *job);
-        let Some(&(id, _)) = candidates.iter().find(|(_, spec)| is_same(spec)) else { return Ok(None) };
-        self.write(move |db| Box::pin(reopen(db, id))).await?;
+        let earlier = self.earlier_jobs().await?.into_iter().find(|(_, earlier)| earlier == job);
+        let Some((Tally { id, .. }, _)) = earlier else { return Ok(None) };
+        self.write(move |db| Box::pin(resume(db, id))).await?;
         Ok(Some(id))
+    }
+
+    /// Queues a job again, with its failures forgotten. Whether it was failed or cancelled.
+    pub async fn retry(&self, job: u64) -> Result<bool> {
+        self.write(move |db| Box::pin(retry(db, job))).await
     }
 
     /// Whether the job was still going on.
@@ -38,106 +65,109 @@ impl Store {
         self.write(move |db| Box::pin(end(db, job, "cancelled", None, clock))).await
     }
 
-    /// The jobs that have all their outcomes, and wait to be concluded.
-    pub async fn complete_jobs(&self) -> Result<Vec<u64>> {
-        let jobs = query_scalar("SELECT id FROM jobs WHERE active AND tasks_done = tasks_total");
-        Ok(jobs.fetch_all(&self.readers).await?)
+    /// Those of the jobs that have not ended.
+    pub async fn tallies(&self) -> Result<Vec<Tally>> {
+        Ok(self.read().await?.all("SELECT * FROM jobs WHERE active", &[]).await?)
     }
 
-    /// Ends a job as done, or with its `failure`.
-    pub async fn conclude(&self, job: u64, failure: Option<String>, clock: Clock) -> Result<bool> {
-        let state = if failure.is_some() { "failed" } else { "done" };
-        self.write(move |db| Box::pin(end(db, job, state, failure, clock))).await
+    /// Records how many rows the outcomes of `tally` make, or why they make no table, unless some have
+    /// been withdrawn since. If they are all, that ends the job. Returns whether it did.
+    pub async fn judge(&self, tally: Tally, rows: Result<u64, String>, clock: Clock) -> Result<bool> {
+        self.write(move |db| Box::pin(judge(db, tally, rows, clock))).await
     }
 
     /// A job's plan, as JSON.
     pub async fn plan(&self, job: u64) -> Result<Vec<u8>> {
-        let plan = query_scalar("SELECT plan FROM plans WHERE job_id = ?").bind(int(job));
-        plan.fetch_optional(&self.readers).await?.ok_or(StoreError::NoJob(job))
+        let plan = self.read().await?.first("SELECT plan FROM plans WHERE job_id = $1", &[&job]).await?;
+        plan.map(|(plan,)| plan).ok_or(StoreError::NoJob(job))
     }
 
     /// A page of a job's outcomes, from position `from` on.
     pub async fn outcomes(&self, job: u64, from: u32) -> Result<Vec<FinishedTask>> {
-        let rows: Vec<(u32, Vec<u8>, Vec<u8>)> = query_as(
-            "WITH sizes AS (SELECT position, length(outcome) AS size FROM outcomes
-                            WHERE job_id = ?1 AND position >= ?2 ORDER BY position LIMIT ?3),
-                  starts AS (SELECT position, sum(size) OVER (ORDER BY position) - size AS start FROM sizes)
-             SELECT position, outcome, checksum FROM starts CROSS JOIN outcomes USING (position)
-             WHERE job_id = ?1 AND start < ?4 ORDER BY position",
-        )
-        .bind(int(job))
-        .bind(from)
-        .bind(PAGE)
-        .bind(PAGE_BYTES)
-        .fetch_all(&self.readers)
-        .await?;
-        let task =
-            |(position, json, checksum)| FinishedTask { position, outcome: Some(Outcome { json, checksum }) };
+        let page = "
+            WITH sizes AS (SELECT position, length(outcome) AS size FROM outcomes
+                           WHERE job_id = $1 AND position >= $2 ORDER BY position LIMIT $3),
+                 starts AS (SELECT position, sum(size) OVER (ORDER BY position) - size AS start FROM sizes)
+            SELECT position, outcome, checksum FROM outcomes
+            WHERE job_id = $1 AND position BETWEEN $2 AND (SELECT max(position) FROM starts WHERE start < $4)
+            ORDER BY position";
+        let rows: Vec<(i64, Vec<u8>, Vec<u8>)> =
+            self.read().await?.all(page, &[&job, &from, &PAGE, &PAGE_BYTES]).await?;
+        let task = |(position, json, checksum)| FinishedTask {
+            position: position as u32,
+            outcome: Some(Outcome { json, checksum }),
+        };
         Ok(rows.into_iter().map(task).collect())
     }
 }
 
-async fn insert(db: &mut SqliteConnection, job: &Job, plan: &Plan, clock: Clock) -> Result<u64> {
-    let id: u64 = query_scalar(
-        "INSERT INTO jobs (spec, numerics_version, submitted_at, tasks_total, cost_total)
-         VALUES (?, ?, ?, ?, ?) RETURNING id",
-    )
-    .bind(serde_json::to_string(job)?)
-    .bind(NUMERICS_VERSION)
-    .bind(clock.now)
-    .bind(plan.tasks().len() as i64)
-    .bind(plan.tasks().iter().map(Task::cost).sum::<f64>())
-    .fetch_one(&mut *db)
-    .await?;
-    query("INSERT INTO plans (job_id, plan) VALUES (?, ?)")
-        .bind(int(id))
-        .bind(serde_json::to_vec(plan)?)
-        .execute(&mut *db)
-        .await?;
-    for (position, task) in plan.tasks().iter().enumerate() {
-        query("INSERT INTO tasks (job_id, position, cost, memory, task) VALUES (?, ?, ?, ?, ?)")
-            .bind(int(id))
-            .bind(position as i64)
-            .bind(task.cost())
-            .bind(int(task.memory()))
-            .bind(serde_json::to_vec(task)?)
-            .execute(&mut *db)
-            .await?;
-    }
-    Ok(id)
-}
-
-async fn reopen(db: &mut SqliteConnection, job: u64) -> Result<()> {
-    for statement in [
-        "UPDATE jobs SET state = 'queued', error = NULL, ended_at = NULL
-         WHERE id = ? AND state IN ('failed', 'cancelled')",
-        "UPDATE tasks SET state = 'pending', failures = 0 WHERE job_id = ? AND state != 'done'",
-        // Or their threads would count in the forecast. One that still lives joins again.
-        "UPDATE workers SET present = FALSE WHERE present AND latest_job = ?",
-    ] {
-        query(statement).bind(int(job)).execute(&mut *db).await?;
+async fn resume(db: &mut Connection, job: u64) -> Result<()> {
+    retry(db, job).await?;
+    // One that still lives joins again.
+    let dismiss = "UPDATE workers SET present = FALSE WHERE present AND only_job = $1 RETURNING id";
+    for (worker,) in db.all::<(i64,)>(dismiss, &[&job]).await? {
+        leases::revoke(db, worker.cast_unsigned()).await?;
     }
     Ok(())
 }
 
+async fn retry(db: &mut Connection, job: u64) -> Result<bool> {
+    let reopen = "UPDATE jobs SET state = 'queued', error = NULL, ended_at = NULL, lead = 0
+                  WHERE id = $1 AND state IN ('failed', 'cancelled')";
+    if db.run(reopen, &[&job]).await? == 0 {
+        return Ok(false);
+    }
+    db.run("UPDATE tasks SET failures = 0, failed_by = NULL WHERE job_id = $1 AND failures > 0", &[&job])
+        .await?;
+    Ok(true)
+}
+
+async fn judge(db: &mut Connection, tally: Tally, rows: Result<u64, String>, clock: Clock) -> Result<bool> {
+    let record = "UPDATE jobs SET rows_done = coalesce($3, rows_done) WHERE id = $1 AND revision = $2";
+    let is_current = db.run(record, &[&tally.id, &tally.revision, &rows.as_ref().ok().copied()]).await? > 0;
+    match rows {
+        Ok(_) if is_current && tally.is_complete() => end(db, tally.id, "done", None, clock).await,
+        Err(reason) if is_current => end(db, tally.id, "failed", Some(reason), clock).await,
+        _ => Ok(false),
+    }
+}
+
+pub(super) async fn fail(db: &mut Connection, job: u64, reason: String, clock: Clock) -> Result<Receipt> {
+    end(db, job, "failed", Some(reason.clone()), clock).await?;
+    Ok(Receipt::JobFailed(reason))
+}
+
 /// Ends a job and voids its leases. Returns whether it was still going on.
-pub(super) async fn end(
-    db: &mut SqliteConnection,
+async fn end(
+    db: &mut Connection,
     job: u64,
-    state: &'static str,
+    state: &str,
     error: Option<String>,
     clock: Clock,
 ) -> Result<bool> {
-    let ended = query("UPDATE jobs SET state = ?, error = ?, ended_at = ? WHERE id = ? AND active")
-        .bind(state)
-        .bind(error)
-        .bind(clock.now)
-        .bind(int(job))
-        .execute(&mut *db)
-        .await?;
-    query("UPDATE tasks SET state = 'pending' WHERE job_id = ? AND state = 'running'")
-        .bind(int(job))
-        .execute(db)
-        .await?;
-    Ok(ended.rows_affected() > 0)
+    let end = "UPDATE jobs SET state = $2, error = $3, ended_at = $4 WHERE id = $1 AND active";
+    let ended = db.run(end, &[&job, &state, &error, &clock.now]).await? > 0;
+    for task in
+        db.all::<TaskId>("DELETE FROM leases WHERE job_id = $1 RETURNING job_id, position", &[&job]).await?
+    {
+        leases::requeue(db, task).await?;
+    }
+    Ok(ended)
+}
+
+/// Works out a job's running totals from its tasks. One that is audited costs twice.
+pub(super) async fn recount(db: &mut Connection, job: u64) -> Result<()> {
+    let recount = "
+        UPDATE jobs SET
+            (tasks_audited, tasks_done, zeros_done, cost_total, cost_done) = (
+                SELECT count(*) FILTER (WHERE audited), count(*) FILTER (WHERE done),
+                       coalesce(sum(zeros) FILTER (WHERE done), 0),
+                       coalesce(sum(cost), 0), coalesce(sum(cost) FILTER (WHERE done), 0)
+                FROM (SELECT audited, state = 'done' AS done, zeros,
+                             CASE WHEN audited THEN 2 * cost ELSE cost END AS cost
+                      FROM tasks WHERE job_id = $1) AS t),
+            tasks_reused = (SELECT count(*) FROM outcomes WHERE job_id = $1 AND worker_id IS NULL)
+        WHERE id = $1";
+    db.run(recount, &[&job]).await?;
+    Ok(())
 }

@@ -1,63 +1,57 @@
-//! A task's life: pending, running under a lease, and done, or pending again.
+//! Who gets which task, and for how long.
 //!
-//! Every lease has a fresh token, and only a running task's own token can renew, complete or fail
-//! it. A lease that runs out or is handed back is nobody's fault, and is not counted as a failure.
+//! Every lease has a fresh token, and only that token can renew it or report on it. A lease that
+//! runs out or is handed back is nobody's fault, and is not counted as a failure.
+//!
+//! Jobs share the workers by cost. Each has a *lead*, the cost that it was given beyond the job that
+//! is furthest behind; a worker serves the job with the least lead that has a task to suit it.
 
 use psibound_bounds::NUMERICS_VERSION;
 use psibound_proto::PROTOCOL_VERSION;
-use psibound_proto::v1::{Attempt, JoinRequest, Outcome};
-use sqlx::{SqliteConnection, query, query_as, query_scalar};
+use psibound_proto::v1::{Attempt, Standing};
 
-use super::{Clock, Result, Store, int, jobs};
+use super::backend::Connection;
+use super::{Clock, Result, Store, TaskId, workers};
 use crate::error::StoreError;
+use crate::forecast;
 
-/// A task that fails this often fails its job.
-const FAILURE_LIMIT: u32 = 3;
+/// For this many leases, a task that failed is kept for another worker, if there is one.
+const SHUNNED_LEASES: i64 = 20;
 
-/// What came of a report.
+/// A worker's request for a task.
+#[derive(Clone, Copy)]
+pub(crate) struct Ask {
+    pub key: u64,
+    pub time_left_ms: Option<u64>,
+    /// Whether it may audit its own work, as the only worker that there will ever be.
+    pub solo: bool,
+}
+
 #[derive(Debug, PartialEq)]
-pub(crate) enum Receipt {
-    /// The outcome is stored, and was the `last` that its job lacked, or not.
-    Stored { last: bool },
-    /// This attempt's outcome was stored before.
-    Repeated,
-    /// The attempt had already ended without an outcome.
-    Void,
-    /// The task failed as described, and will be tried again.
-    Requeued(String),
-    /// The task failed as described, once too often.
-    JobFailed(String),
+pub(crate) enum Answer {
+    /// A task as JSON, to be computed as it is or as its `twin`.
+    Task {
+        attempt: Attempt,
+        task: Vec<u8>,
+        twin: bool,
+    },
+    Nothing(Standing),
+}
+
+#[derive(sqlx::FromRow)]
+struct Asker {
+    id: i64,
+    threads: i64,
+    memory: i64,
+    only_job: Option<i64>,
+    latest_job: Option<i64>,
+    draining: bool,
+    quarantined: bool,
 }
 
 impl Store {
-    /// Records a worker, and returns its id: the same one whenever it joins with the same key.
-    pub async fn join(&self, worker: JoinRequest, clock: Clock) -> Result<u64> {
-        let join = query_scalar(
-            "INSERT INTO workers (key, name, protocol_version, numerics_version, threads, memory, only_job, seen_at)
-             VALUES (?, ?, ?, ?, ?, ?, ?, ?)
-             ON CONFLICT (key) DO UPDATE SET present = TRUE, seen_at = excluded.seen_at,
-                 protocol_version = excluded.protocol_version, numerics_version = excluded.numerics_version
-             RETURNING id",
-        )
-        .bind(worker.key.cast_signed())
-        .bind(worker.name)
-        .bind(worker.protocol_version)
-        .bind(worker.numerics_version)
-        .bind(worker.threads)
-        .bind(int(worker.memory))
-        .bind(worker.only_job.map(int))
-        .bind(clock.now);
-        self.write(|db| Box::pin(async { Ok(join.fetch_one(db).await?) })).await
-    }
-
-    /// Dismisses a worker and frees its task. Returns its id, if it was present.
-    pub async fn leave(&self, key: u64) -> Result<Option<u64>> {
-        self.write(move |db| Box::pin(leave(db, key))).await
-    }
-
-    /// Leases to a worker the first task of the oldest job that fits it. Returns it as JSON.
-    pub async fn lease(&self, key: u64, clock: Clock) -> Result<Option<(Attempt, Vec<u8>)>> {
-        self.write(move |db| Box::pin(lease(db, key, clock))).await
+    pub async fn lease(&self, ask: Ask, clock: Clock) -> Result<Answer> {
+        self.write(move |db| Box::pin(lease(db, ask, clock))).await?.ok_or(StoreError::NoWorker)
     }
 
     /// Whether the attempt still holds its task.
@@ -65,218 +59,160 @@ impl Store {
         self.write(move |db| Box::pin(renew(db, attempt, progress, clock))).await
     }
 
-    /// The task of an attempt, as JSON.
-    pub async fn task(&self, attempt: Attempt) -> Result<Option<Vec<u8>>> {
-        let task = query_scalar("SELECT task FROM tasks WHERE job_id = ? AND position = ?");
-        Ok(task.bind(int(attempt.job_id)).bind(attempt.position).fetch_optional(&self.readers).await?)
-    }
-
-    /// Stores an outcome that has been checked.
-    pub async fn complete(
-        &self,
-        attempt: Attempt,
-        outcome: Outcome,
-        elapsed_ms: u64,
-        clock: Clock,
-    ) -> Result<Receipt> {
-        self.write(move |db| Box::pin(complete(db, attempt, outcome, elapsed_ms, clock))).await
-    }
-
-    /// Counts a failure against a task.
-    pub async fn fail(&self, attempt: Attempt, reason: String, clock: Clock) -> Result<Receipt> {
-        self.write(move |db| Box::pin(fail(db, attempt, reason, clock))).await
-    }
-
-    /// Frees the tasks whose leases ran out. Returns the job, position and worker of each.
-    pub async fn expire(&self, clock: Clock) -> Result<Vec<(u64, u32, u64)>> {
-        let expire = query_as(
-            "UPDATE tasks SET state = 'pending' WHERE state = 'running' AND expires_at < ?
-             RETURNING job_id, position, worker_id",
-        );
-        self.write(move |db| Box::pin(async move { Ok(expire.bind(clock.now).fetch_all(db).await?) })).await
+    /// Frees the tasks whose leases ran out. Returns each with its worker.
+    pub async fn expire(&self, clock: Clock) -> Result<Vec<(TaskId, u64)>> {
+        self.write(move |db| Box::pin(expire(db, clock))).await
     }
 
     /// Lets every lease begin afresh.
-    pub async fn grant_grace(&self, clock: Clock) -> Result<()> {
-        let extend = query("UPDATE tasks SET expires_at = ? WHERE state = 'running'").bind(clock.expiry());
-        self.write(|db| Box::pin(async { Ok(extend.execute(db).await.map(drop)?) })).await
+    pub async fn grant_grace(&self, clock: Clock) -> Result<u64> {
+        let extend = "UPDATE leases SET expires_at = $1 + duration";
+        self.write(move |db| Box::pin(async move { Ok(db.run(extend, &[&clock.now]).await?) })).await
     }
 }
 
-async fn leave(db: &mut SqliteConnection, key: u64) -> Result<Option<u64>> {
-    let worker: Option<u64> =
-        query_scalar("UPDATE workers SET present = FALSE WHERE key = ? AND present RETURNING id")
-            .bind(key.cast_signed())
-            .fetch_optional(&mut *db)
-            .await?;
-    query("UPDATE tasks SET state = 'pending' WHERE worker_id = ? AND state = 'running'")
-        .bind(worker.map(int))
-        .execute(db)
-        .await?;
-    Ok(worker)
-}
-
-async fn lease(db: &mut SqliteConnection, key: u64, clock: Clock) -> Result<Option<(Attempt, Vec<u8>)>> {
+/// `None` if the worker must join first.
+async fn lease(db: &mut Connection, ask: Ask, clock: Clock) -> Result<Option<Answer>> {
+    let ends_at = ask.time_left_ms.map(|left| clock.now.saturating_add_unsigned(left));
     // A worker that joined an earlier release of the coordinator must join again, and be judged again.
-    let (worker, memory, only_job): (i64, i64, Option<i64>) = query_as(
-        "UPDATE workers SET seen_at = ? WHERE key = ? AND present AND protocol_version = ? AND numerics_version = ?
-         RETURNING id, memory, only_job",
-    )
-    .bind(clock.now)
-    .bind(key.cast_signed())
-    .bind(PROTOCOL_VERSION)
-    .bind(NUMERICS_VERSION)
-    .fetch_optional(&mut *db)
-    .await?
-    .ok_or(StoreError::NoWorker)?;
-
-    // A worker that asks while it holds a task never received it.
-    let mut leased: Option<(u64, u32, i64, Vec<u8>)> = query_as(
-        "UPDATE tasks SET expires_at = ? WHERE worker_id = ? AND state = 'running'
-         RETURNING job_id, position, token, task",
-    )
-    .bind(clock.expiry())
-    .bind(worker)
-    .fetch_optional(&mut *db)
-    .await?;
-    if leased.is_none() {
-        leased = query_as(
-            "UPDATE tasks SET state = 'running', token = random(), worker_id = ?1, progress = 0,
-                              leased_at = ?2, renewed_at = ?2, expires_at = ?3
-             WHERE rowid = (SELECT tasks.rowid FROM jobs CROSS JOIN tasks ON job_id = jobs.id
-                            WHERE active AND numerics_version = ?4 AND jobs.id = coalesce(?5, jobs.id)
-                              AND tasks.state = 'pending' AND memory <= ?6
-                            ORDER BY jobs.id, position LIMIT 1)
-             RETURNING job_id, position, token, task",
+    let worker: Option<Asker> = db
+        .first(
+            "UPDATE workers SET seen_at = $1, ends_at = $2
+             WHERE key = $3 AND present AND protocol_version = $4 AND numerics_version = $5
+             RETURNING id, threads, memory, only_job, latest_job, draining, quarantined",
+            &[&clock.now, &ends_at, &ask.key.cast_signed(), &PROTOCOL_VERSION, &NUMERICS_VERSION],
         )
-        .bind(worker)
-        .bind(clock.now)
-        .bind(clock.expiry())
-        .bind(NUMERICS_VERSION)
-        .bind(only_job)
-        .bind(memory)
-        .fetch_optional(&mut *db)
         .await?;
+    let Some(worker) = worker else { return Ok(None) };
+
+    let standing = workers::standing(worker.draining, worker.quarantined);
+    let mut answer = held(db, &worker, clock).await?;
+    if answer.is_none() && standing == Standing::Good {
+        answer = choose(db, &worker, ask, clock).await?;
     }
+    let job = match &answer {
+        Some(Answer::Task { attempt, .. }) => Some(attempt.job_id.cast_signed()),
+        _ => None,
+    };
+    if job != worker.latest_job {
+        db.run("UPDATE workers SET latest_job = $1 WHERE id = $2", &[&job, &worker.id]).await?;
+    }
+    Ok(answer.or(Some(Answer::Nothing(standing))))
+}
 
-    let job = leased.as_ref().map(|&(job, ..)| int(job));
-    query("UPDATE jobs SET state = 'running' WHERE id = ? AND state = 'queued'")
-        .bind(job)
-        .execute(&mut *db)
+/// A worker that asks while it holds a task never received it.
+async fn held(db: &mut Connection, worker: &Asker, clock: Clock) -> Result<Option<Answer>> {
+    let extend =
+        "UPDATE leases SET expires_at = $1 WHERE worker_id = $2 RETURNING job_id, position, token, twin";
+    let lease: Option<(i64, i64, i64, bool)> = db.first(extend, &[&clock.expiry(), &worker.id]).await?;
+    let Some((job, position, token, twin)) = lease else { return Ok(None) };
+    let task =
+        db.value("SELECT task FROM tasks WHERE job_id = $1 AND position = $2", &[&job, &position]).await?;
+    Ok(Some(Answer::Task { attempt: attempt(job, position, token), task, twin }))
+}
+
+/// The first task that fits the worker's memory and time, and that it may take:
+///
+/// - The first three computations of an audited task go to three workers. A fourth, with the other
+///   engine, may go to either that has not used it.
+/// - A task that it has just failed is left to another.
+const TAKE: &str = "
+    UPDATE tasks SET state = 'running' WHERE job_id = $1 AND position = (
+        SELECT position FROM tasks t
+        WHERE job_id = $1 AND state = 'pending' AND memory <= $3 AND cost <= $4
+          AND (claims = 0 OR $5 OR NOT EXISTS (
+                SELECT 1 FROM claims c WHERE c.job_id = $1 AND c.position = t.position
+                                         AND c.worker_id = $2 AND (c.twin OR t.claims < 3)))
+          AND (failed_by IS NULL OR failed_by <> $2 OR failed_at < $6 OR $5 OR NOT EXISTS (
+                SELECT 1 FROM workers w WHERE w.present AND w.id <> $2 AND w.seen_at >= $7
+                                          AND w.memory >= t.memory AND NOT (w.draining OR w.quarantined)))
+        ORDER BY position LIMIT 1)
+    RETURNING position, claims, cost, task";
+
+async fn choose(db: &mut Connection, worker: &Asker, ask: Ask, clock: Clock) -> Result<Option<Answer>> {
+    let jobs: Vec<(i64, f64, f64, f64)> = db
+        .all(
+            "SELECT id, lead, spent_cost, spent_seconds FROM jobs
+             WHERE active AND numerics_version = $1 AND id = coalesce($2, id) ORDER BY lead, id",
+            &[&NUMERICS_VERSION, &worker.only_job],
+        )
         .await?;
-    query("UPDATE workers SET latest_job = ? WHERE id = ?").bind(job).bind(worker).execute(db).await?;
-    Ok(leased.map(|(job_id, position, token, task)| {
-        (Attempt { job_id, position, token: token.cast_unsigned() }, task)
-    }))
-}
+    let core_seconds = ask.time_left_ms.map(|left| left as f64 / 1e3 * worker.threads as f64);
+    let shunned_since = clock.now - SHUNNED_LEASES * clock.lease;
+    for (job, lead, spent_cost, spent_seconds) in jobs {
+        let most_cost =
+            core_seconds.map_or(f64::MAX, |left| forecast::affordable(left, spent_cost, spent_seconds));
+        let taken: Option<(i64, i64, f64, Vec<u8>)> = db
+            .first(
+                TAKE,
+                &[&job, &worker.id, &worker.memory, &most_cost, &ask.solo, &shunned_since, &clock.horizon()],
+            )
+            .await?;
+        let Some((position, claims, cost, task)) = taken else { continue };
 
-/// The task that an attempt is the latest at.
-#[derive(sqlx::FromRow)]
-struct Attempted {
-    row: i64,
-    state: String,
-    cost: f64,
-    failures: u32,
-    worker_id: i64,
-}
-
-/// The guard of every call that names an attempt: its task if it holds it, and otherwise why not.
-async fn held(
-    db: &mut SqliteConnection,
-    attempt: Attempt,
-    clock: Clock,
-) -> Result<Result<Attempted, Receipt>> {
-    let task: Option<Attempted> = query_as(
-        "SELECT rowid AS row, state, cost, failures, worker_id FROM tasks
-         WHERE job_id = ? AND position = ? AND token = ?",
-    )
-    .bind(int(attempt.job_id))
-    .bind(attempt.position)
-    .bind(attempt.token.cast_signed())
-    .fetch_optional(&mut *db)
-    .await?;
-    Ok(match task {
-        Some(task) if task.state == "running" => {
-            query("UPDATE workers SET seen_at = ? WHERE id = ?")
-                .bind(clock.now)
-                .bind(task.worker_id)
-                .execute(db)
-                .await?;
-            Ok(task)
-        }
-        Some(task) if task.state == "done" => Err(Receipt::Repeated),
-        _ => Err(Receipt::Void),
-    })
-}
-
-async fn renew(db: &mut SqliteConnection, attempt: Attempt, progress: f64, clock: Clock) -> Result<bool> {
-    let Ok(task) = held(db, attempt, clock).await? else { return Ok(false) };
-    query("UPDATE tasks SET progress = ?, renewed_at = ?, expires_at = ? WHERE rowid = ?")
-        .bind(progress)
-        .bind(clock.now)
-        .bind(clock.expiry())
-        .bind(task.row)
-        .execute(db)
+        let (token, twin) = (fastrand::i64(..), claims % 2 == 1);
+        db.run(
+            "INSERT INTO leases (worker_id, job_id, position, token, twin, duration, leased_at, renewed_at, expires_at)
+             VALUES ($1, $2, $3, $4, $5, $6, $7, $7, $8)",
+            &[&worker.id, &job, &position, &token, &twin, &clock.lease, &clock.now, &clock.expiry()],
+        )
         .await?;
+        // A job that was passed over saves up no claim on the future.
+        db.run(
+            "UPDATE jobs SET state = CASE id WHEN $1 THEN 'running' ELSE state END,
+                             lead = CASE WHEN id = $1 THEN $2 WHEN lead > $3 THEN lead - $3 ELSE 0 END
+             WHERE active AND (id = $1 OR (lead > 0 AND $3 > 0))",
+            &[&job, &cost, &lead],
+        )
+        .await?;
+        return Ok(Some(Answer::Task { attempt: attempt(job, position, token), task, twin }));
+    }
+    Ok(None)
+}
+
+fn attempt(job: i64, position: i64, token: i64) -> Attempt {
+    Attempt { job_id: job.cast_unsigned(), position: position as u32, token: token.cast_unsigned() }
+}
+
+async fn renew(db: &mut Connection, attempt: Attempt, progress: f64, clock: Clock) -> Result<bool> {
+    let Attempt { job_id, position, token } = attempt;
+    let worker: Option<(i64,)> = db
+        .first(
+            "UPDATE leases SET progress = $4, duration = $5, renewed_at = $6, expires_at = $7
+             WHERE job_id = $1 AND position = $2 AND token = $3 RETURNING worker_id",
+            &[&job_id, &position, &token.cast_signed(), &progress, &clock.lease, &clock.now, &clock.expiry()],
+        )
+        .await?;
+    let Some((worker,)) = worker else { return Ok(false) };
+    db.run("UPDATE workers SET seen_at = $1 WHERE id = $2", &[&clock.now, &worker]).await?;
     Ok(true)
 }
 
-async fn complete(
-    db: &mut SqliteConnection,
-    attempt: Attempt,
-    outcome: Outcome,
-    elapsed_ms: u64,
-    clock: Clock,
-) -> Result<Receipt> {
-    let task = match held(db, attempt, clock).await? {
-        Ok(task) => task,
-        Err(receipt) => return Ok(receipt),
-    };
-    query("UPDATE tasks SET state = 'done' WHERE rowid = ?").bind(task.row).execute(&mut *db).await?;
-    query(
-        "INSERT INTO outcomes
-             (job_id, position, worker_id, protocol_version, numerics_version, elapsed_ms, checksum, outcome)
-         SELECT ?, ?, id, protocol_version, numerics_version, ?, ?, ? FROM workers WHERE id = ?",
-    )
-    .bind(int(attempt.job_id))
-    .bind(attempt.position)
-    .bind(int(elapsed_ms))
-    .bind(outcome.checksum)
-    .bind(outcome.json)
-    .bind(task.worker_id)
-    .execute(&mut *db)
-    .await?;
-    let threads: u32 =
-        query_scalar("UPDATE workers SET tasks_done = tasks_done + 1 WHERE id = ? RETURNING threads")
-            .bind(task.worker_id)
-            .fetch_one(&mut *db)
-            .await?;
-    let last = query_scalar(
-        "UPDATE jobs SET tasks_done = tasks_done + 1, cost_done = cost_done + ?, core_seconds = core_seconds + ?
-         WHERE id = ? RETURNING tasks_done = tasks_total",
-    )
-    .bind(task.cost)
-    .bind(f64::from(threads) * elapsed_ms as f64 / 1e3)
-    .bind(int(attempt.job_id))
-    .fetch_one(db)
-    .await?;
-    Ok(Receipt::Stored { last })
+async fn expire(db: &mut Connection, clock: Clock) -> Result<Vec<(TaskId, u64)>> {
+    let silent: Vec<(i64,)> =
+        db.all("SELECT worker_id FROM leases WHERE expires_at < $1", &[&clock.now]).await?;
+    let mut freed = Vec::new();
+    for worker in silent.into_iter().map(|(worker,)| worker.cast_unsigned()) {
+        freed.extend(revoke(db, worker).await?.map(|task| (task, worker)));
+    }
+    Ok(freed)
 }
 
-async fn fail(db: &mut SqliteConnection, attempt: Attempt, reason: String, clock: Clock) -> Result<Receipt> {
-    let Ok(task) = held(db, attempt, clock).await? else { return Ok(Receipt::Void) };
-    let failures = task.failures + 1;
-    query("UPDATE tasks SET state = 'pending', failures = ? WHERE rowid = ?")
-        .bind(failures)
-        .bind(task.row)
-        .execute(&mut *db)
-        .await?;
-    let (position, worker) = (attempt.position, task.worker_id);
-    let account =
-        format!("task {position} failed on worker {worker} (try {failures} of {FAILURE_LIMIT}): {reason}");
-    if failures < FAILURE_LIMIT {
-        return Ok(Receipt::Requeued(account));
+/// Ends a worker's lease, if it has one, and returns its task to the queue.
+pub(super) async fn revoke(db: &mut Connection, worker: u64) -> Result<Option<TaskId>> {
+    let task: Option<TaskId> =
+        db.first("DELETE FROM leases WHERE worker_id = $1 RETURNING job_id, position", &[&worker]).await?;
+    if let Some(task) = task {
+        requeue(db, task).await?;
     }
-    jobs::end(db, attempt.job_id, "failed", Some(account.clone()), clock).await?;
-    Ok(Receipt::JobFailed(account))
+    Ok(task)
+}
+
+/// Makes a task pending, whatever it was. Its lease and its outcome must be gone.
+pub(super) async fn requeue(db: &mut Connection, task: TaskId) -> Result<()> {
+    let requeue = "UPDATE tasks SET state = 'pending',
+                       claims = (SELECT count(*) FROM claims WHERE job_id = $1 AND position = $2)
+                   WHERE job_id = $1 AND position = $2";
+    db.run(requeue, &[&task.job, &task.position]).await?;
+    Ok(())
 }

@@ -1,33 +1,40 @@
-//! The store: all of the coordinator's state, in one SQLite file.
+//! The store: all of the coordinator's state, in SQLite or Postgres.
 //!
-//! Each change is one transaction that states in SQL what it expects to find, so a call that comes
-//! late or twice changes nothing. Time is an argument, which lets tests choose it.
+//! Changes are applied one after another, and each states in SQL what it expects to find, so a call
+//! that comes late or twice changes nothing. Time is an argument, which lets tests choose it.
 
+mod audit;
+mod backend;
+mod intake;
 mod jobs;
 mod leases;
+mod reports;
 mod status;
 #[cfg(test)]
 pub(crate) mod tests;
+mod withdrawal;
+mod workers;
+mod writer;
 
-use std::fs::{File, TryLockError};
-use std::path::Path;
-use std::pin::Pin;
+use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
 use std::time::{Duration, SystemTime};
 
-pub(crate) use leases::Receipt;
-use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous};
-use sqlx::{ConnectOptions, SqliteConnection, SqlitePool};
+use backend::{Backend, Connection};
+pub(crate) use intake::NewJob;
+pub(crate) use jobs::Tally;
+pub(crate) use leases::{Answer, Ask};
+pub(crate) use reports::{Computed, Receipt};
+use writer::{Pending, Trouble, Writer};
 
 use crate::error::StoreError;
 use crate::{Database, Error};
 
 type Result<T, E = StoreError> = std::result::Result<T, E>;
-type Pending<'a, T> = Pin<Box<dyn Future<Output = Result<T>> + Send + 'a>>;
 
 /// The most items in one page of a list.
 const PAGE: u32 = 256;
 
-/// The coordinator's time, and the length of its leases, in milliseconds.
+/// The store's time, and the length of the coordinator's leases, in milliseconds.
 #[derive(Clone, Copy)]
 pub(crate) struct Clock {
     pub now: i64,
@@ -35,11 +42,6 @@ pub(crate) struct Clock {
 }
 
 impl Clock {
-    pub fn now(lease: Duration) -> Self {
-        let millis = |duration: Duration| i64::try_from(duration.as_millis()).unwrap_or(i64::MAX);
-        Self { now: millis(SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default()), lease: millis(lease) }
-    }
-
     /// When a lease that is granted now ends.
     fn expiry(self) -> i64 {
         self.now.saturating_add(self.lease)
@@ -52,99 +54,76 @@ impl Clock {
 }
 
 pub(crate) struct Store {
-    /// One connection: writers queue here in turn, rather than spin on SQLite's lock.
-    writer: SqlitePool,
-    readers: SqlitePool,
-    _lock: Option<File>,
+    backend: Backend,
+    writer: Writer,
+    /// How far the database's clock is ahead of this machine's.
+    skew: AtomicI64,
 }
 
 impl Store {
-    /// Creates or migrates the database, and keeps other coordinators out of it.
+    /// Creates or migrates the database. Other coordinators are kept out of an SQLite file.
     pub async fn open(database: &Database) -> Result<Self, Error> {
-        let path = &database.path;
-        let lock = lock(path)?;
-        let options = options(path)
-            .create_if_missing(true)
-            .journal_mode(SqliteJournalMode::Wal)
-            // An outcome is on the disk before its worker is told to forget it.
-            .synchronous(SqliteSynchronous::Full);
-        let writer = connect(options, 1).await?;
-        sqlx::migrate!("migrations/sqlite").run(&writer).await.map_err(|error| cannot_open(path, error))?;
-        Ok(Self { writer, readers: readers(path).await?, _lock: Some(lock) })
+        Self::new(Backend::open(database).await?).await
     }
 
     /// Opens a database beside whatever coordinator serves it. Every write fails.
     pub async fn open_read_only(database: &Database) -> Result<Self, Error> {
-        if !database.path.is_file() {
-            return Err(Error::Input(format!("there is no database at {}", database.path.display())));
-        }
-        let readers = readers(&database.path).await?;
-        Ok(Self { writer: readers.clone(), readers, _lock: None })
+        Self::new(Backend::open_read_only(database).await?).await
     }
 
-    /// The writer closes last, and so folds the write-ahead log into the one file.
+    async fn new(backend: Backend) -> Result<Self, Error> {
+        let store = Self { writer: Writer::start(backend.writer.clone()), backend, skew: 0.into() };
+        store.synchronise().await?;
+        Ok(store)
+    }
+
     pub async fn close(&self) {
-        self.readers.close().await;
-        self.writer.close().await;
+        self.backend.close().await;
     }
 
-    /// Runs `change` as a transaction, on a task of its own: a caller that is cancelled, as a gRPC
-    /// handler is when its client hangs up, cannot leave it half open.
+    /// The time by the database's clock, on which the coordinators that share it agree.
+    pub fn clock(&self, lease: Duration) -> Clock {
+        Clock { now: local_time() + self.skew.load(Relaxed), lease: millis(lease) }
+    }
+
+    /// Sets [`clock`](Self::clock) by the database.
+    pub async fn synchronise(&self) -> Result<()> {
+        if let Some(time) = self.read().await?.time().await? {
+            self.skew.store(time - local_time(), Relaxed);
+        }
+        Ok(())
+    }
+
+    /// Why writes have failed in the last few seconds, if they have.
+    pub fn trouble(&self) -> Option<Trouble> {
+        self.writer.trouble()
+    }
+
+    async fn read(&self) -> Result<Connection> {
+        Ok(self.backend.readers.connect().await?)
+    }
+
     async fn write<T: Send + 'static>(
         &self,
-        change: impl FnOnce(&mut SqliteConnection) -> Pending<'_, T> + Send + 'static,
+        change: impl FnOnce(&mut Connection) -> Pending<'_, T> + Send + 'static,
     ) -> Result<T> {
-        let writer = self.writer.clone();
-        let transaction = tokio::spawn(async move {
-            let mut transaction = writer.begin_with("BEGIN IMMEDIATE").await?;
-            let value = change(&mut transaction).await?;
-            transaction.commit().await?;
-            Ok(value)
-        });
-        transaction.await.unwrap_or(Err(sqlx::Error::WorkerCrashed.into()))
+        self.writer.write(change).await
     }
 }
 
-fn options(path: &Path) -> SqliteConnectOptions {
-    SqliteConnectOptions::new().filename(path).disable_statement_logging()
+/// A task: its job, and its place in that job's plan.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, sqlx::FromRow)]
+pub(crate) struct TaskId {
+    #[sqlx(rename = "job_id", try_from = "i64")]
+    pub job: u64,
+    #[sqlx(try_from = "i64")]
+    pub position: u32,
 }
 
-async fn readers(path: &Path) -> Result<SqlitePool, Error> {
-    connect(options(path).pragma("query_only", "true"), 4).await
+fn local_time() -> i64 {
+    millis(SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default())
 }
 
-async fn connect(options: SqliteConnectOptions, connections: u32) -> Result<SqlitePool, Error> {
-    let pool = SqlitePoolOptions::new()
-        .max_connections(connections)
-        .test_before_acquire(false)
-        // Queueing for the one writer is by design, and not worth a warning for each caller.
-        .acquire_slow_threshold(Duration::MAX);
-    pool.connect_with(options.clone()).await.map_err(|error| cannot_open(options.get_filename(), error))
-}
-
-/// Locks `PATH.lock`, until the process ends in whatever way. The database itself will not do:
-/// closing any descriptor of it would drop SQLite's own locks.
-fn lock(path: &Path) -> Result<File, Error> {
-    if path.is_dir() {
-        return Err(Error::Input(format!(
-            "{} is a directory, and the database must be a file",
-            path.display()
-        )));
-    }
-    let lock_path = path.canonicalize().unwrap_or_else(|_| path.into()).with_added_extension("lock");
-    let file = File::create(lock_path).map_err(|error| cannot_open(path, error))?;
-    match file.try_lock() {
-        Ok(()) => Ok(file),
-        Err(TryLockError::WouldBlock) => Err(Error::Locked(path.into())),
-        Err(TryLockError::Error(error)) => Err(cannot_open(path, error)),
-    }
-}
-
-fn cannot_open(path: &Path, cause: impl std::error::Error + Send + Sync + 'static) -> Error {
-    Error::Open(path.into(), Box::new(cause))
-}
-
-/// A count or a size as SQLite's signed integer. None that matters is large enough to be clipped.
-fn int(value: u64) -> i64 {
-    value.try_into().unwrap_or(i64::MAX)
+fn millis(duration: Duration) -> i64 {
+    duration.as_millis().try_into().unwrap_or(i64::MAX)
 }

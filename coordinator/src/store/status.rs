@@ -2,11 +2,11 @@
 
 use psibound_bounds::NUMERICS_VERSION;
 use psibound_proto::v1::{HeldTask, JobState, JobStatus, WorkerStatus};
-use sqlx::{SqliteConnection, query_as, query_scalar};
 
-use super::{Clock, PAGE, Result, Store, int};
+use super::backend::Connection;
+use super::{Clock, PAGE, Result, Store, workers};
 use crate::error::StoreError;
-use crate::forecast::Effort;
+use crate::forecast::{self, Effort, Totals};
 use crate::spec;
 
 /// A worker that is silent for this long is no longer listed.
@@ -14,48 +14,58 @@ const FORGOTTEN_MS: i64 = 3_600_000;
 
 #[derive(sqlx::FromRow)]
 struct JobRow {
-    id: u64,
+    id: i64,
     spec: String,
-    numerics_version: u32,
+    numerics_version: i64,
     state: String,
     active: bool,
     error: Option<String>,
-    tasks_total: u32,
-    tasks_done: u32,
-    cost_total: f64,
-    cost_done: f64,
-    core_seconds: f64,
+    rows_total: i64,
+    rows_done: i64,
+    tasks_total: i64,
+    tasks_audited: i64,
+    tasks_reused: i64,
+    tasks_done: i64,
+    zeros_done: i64,
+    #[sqlx(flatten)]
+    totals: Totals,
 }
 
 #[derive(sqlx::FromRow)]
 struct WorkerRow {
-    id: u64,
+    id: i64,
     name: String,
-    threads: u32,
-    memory: u64,
-    tasks_done: u64,
+    threads: i64,
+    memory: i64,
+    tasks_done: i64,
+    draining: bool,
+    quarantined: bool,
     seen_at: i64,
-    job_id: Option<u64>,
-    position: Option<u32>,
+    ends_at: Option<i64>,
+    job_id: Option<i64>,
+    position: Option<i64>,
     progress: Option<f64>,
 }
 
-/// The live workers that may take a job's tasks.
+/// The live workers in good standing that may take a job's tasks.
 #[derive(sqlx::FromRow)]
 struct Crew {
-    /// Of those that are on this job.
-    threads: u32,
-    /// Of the one with the most. `None` if there are no workers.
-    memory: Option<u64>,
-    /// Whether any is on another job.
-    elsewhere: bool,
+    size: i64,
+    /// Those on another job.
+    elsewhere: i64,
+    /// Of those on this job.
+    threads: i64,
+    /// Of the one with the most.
+    memory: i64,
+    /// Left to the one with the most. `None` if any has no limit.
+    core_ms: Option<f64>,
 }
 
 impl Store {
     pub async fn job_status(&self, job: u64, clock: Clock) -> Result<JobStatus> {
-        let mut db = self.readers.acquire().await?;
-        let row = query_as("SELECT * FROM jobs WHERE id = ?").bind(int(job)).fetch_optional(&mut *db).await?;
-        describe(&mut db, row.ok_or(StoreError::NoJob(job))?, clock).await
+        let mut db = self.read().await?;
+        let row = db.first("SELECT * FROM jobs WHERE id = $1", &[&job]).await?;
+        self.describe(&mut db, row.ok_or(StoreError::NoJob(job))?, clock).await
     }
 
     /// A page of jobs, from id `from` on.
@@ -65,113 +75,125 @@ impl Store {
         unfinished_only: bool,
         clock: Clock,
     ) -> Result<Vec<JobStatus>> {
-        let mut db = self.readers.acquire().await?;
-        let rows = query_as("SELECT * FROM jobs WHERE id >= ? AND (active OR NOT ?) ORDER BY id LIMIT ?")
-            .bind(int(from))
-            .bind(unfinished_only)
-            .bind(PAGE)
-            .fetch_all(&mut *db)
-            .await?;
+        let mut db = self.read().await?;
+        let list = "SELECT * FROM jobs WHERE id >= $1 AND (active OR NOT $2) ORDER BY id LIMIT $3";
         let mut page = Vec::new();
-        for row in rows {
-            page.push(describe(&mut db, row, clock).await?);
+        for row in db.all(list, &[&from, &unfinished_only, &PAGE]).await? {
+            page.push(self.describe(&mut db, row, clock).await?);
         }
         Ok(page)
     }
 
     /// A page of workers, from id `from` on.
     pub async fn worker_statuses(&self, from: u64, clock: Clock) -> Result<Vec<WorkerStatus>> {
-        let rows: Vec<WorkerRow> = query_as(
-            "SELECT id, name, threads, workers.memory, tasks_done, seen_at, job_id, position, progress
-             FROM workers LEFT JOIN tasks ON worker_id = id AND state = 'running'
-             WHERE id >= ? AND present AND seen_at >= ? ORDER BY id LIMIT ?",
-        )
-        .bind(int(from))
-        .bind(clock.now - FORGOTTEN_MS)
-        .bind(PAGE)
-        .fetch_all(&self.readers)
-        .await?;
+        let list =
+            "SELECT workers.*, job_id, position, progress FROM workers LEFT JOIN leases ON worker_id = id
+                    WHERE id >= $1 AND present AND seen_at >= $2 ORDER BY id LIMIT $3";
+        let rows = self.read().await?.all(list, &[&from, &(clock.now - FORGOTTEN_MS), &PAGE]).await?;
         let status = |row: WorkerRow| WorkerStatus {
-            id: row.id,
+            id: row.id as u64,
             name: row.name,
-            threads: row.threads,
-            memory: row.memory,
+            threads: row.threads as u32,
+            memory: row.memory as u64,
             lost: row.seen_at < clock.horizon(),
-            silent_ms: (clock.now - row.seen_at).try_into().unwrap_or(0),
-            tasks_done: row.tasks_done,
-            task: row.job_id.map(|job_id| HeldTask {
-                job_id,
-                position: row.position.unwrap_or_default(),
+            silent_ms: (clock.now - row.seen_at).max(0) as u64,
+            tasks_done: row.tasks_done as u64,
+            task: row.job_id.map(|job| HeldTask {
+                job_id: job as u64,
+                position: row.position.unwrap_or_default() as u32,
                 progress: row.progress.unwrap_or_default(),
             }),
+            standing: workers::standing(row.draining, row.quarantined).into(),
+            time_left_ms: row.ends_at.map(|end| (end - clock.now).max(0) as u64),
         };
         Ok(rows.into_iter().map(status).collect())
     }
+
+    async fn describe(&self, db: &mut Connection, job: JobRow, clock: Clock) -> Result<JobStatus> {
+        let mut effort = Effort { totals: job.totals, running: Vec::new(), threads: 0 };
+        let mut waiting = None;
+        if job.active {
+            let running = "SELECT cost, zeros, progress, renewed_at - leased_at AS elapsed_ms, threads
+                           FROM leases CROSS JOIN tasks CROSS JOIN workers
+                           WHERE leases.job_id = $1 AND tasks.job_id = $1 AND tasks.position = leases.position
+                             AND workers.id = worker_id";
+            effort.running = db.all(running, &[&job.id]).await?;
+            let crew = crew(db, job.id, clock).await?;
+            effort.threads = crew.threads;
+            waiting = match self.trouble() {
+                Some(trouble) => Some(format!("the database cannot be written: {}", trouble.reason)),
+                None => hindrance(db, &job, &crew, effort.running.is_empty()).await?,
+            };
+        }
+        let state =
+            JobState::from_str_name(&format!("JOB_STATE_{}", job.state.to_uppercase())).unwrap_or_default();
+        let is_done = state == JobState::Done;
+        Ok(JobStatus {
+            id: job.id as u64,
+            job: Some(spec::encode(&serde_json::from_str(&job.spec)?)),
+            numerics_version: job.numerics_version as u32,
+            state: state.into(),
+            tasks_total: job.tasks_total as u32,
+            tasks_done: job.tasks_done as u32,
+            tasks_running: effort.running.len() as u32,
+            tasks_reused: job.tasks_reused as u32,
+            tasks_audited: job.tasks_audited as u32,
+            rows_total: job.rows_total as u32,
+            rows_done: job.rows_done as u32,
+            zeros_done: job.zeros_done as u64,
+            zeros_per_second: effort.zeros_per_second(),
+            progress: if is_done { 1.0 } else { effort.progress() },
+            eta_seconds: if is_done { Some(0.0) } else { effort.eta_seconds() },
+            waiting,
+            error: job.error,
+        })
+    }
 }
 
-async fn describe(db: &mut SqliteConnection, job: JobRow, clock: Clock) -> Result<JobStatus> {
-    let running = query_as(
-        "SELECT cost, progress, max(renewed_at - leased_at, 0) / 1e3 AS seconds, threads
-         FROM tasks INDEXED BY running_tasks JOIN workers ON id = worker_id
-         WHERE job_id = ? AND state = 'running'",
-    )
-    .bind(int(job.id))
-    .fetch_all(&mut *db)
-    .await?;
-    let crew: Crew = query_as(
-        "SELECT coalesce(sum(threads) FILTER (WHERE latest_job = ?1), 0) AS threads, max(memory) AS memory,
-                coalesce(max(latest_job != ?1), FALSE) AS elsewhere
-         FROM workers WHERE present AND seen_at >= ?2 AND coalesce(only_job, ?1) = ?1",
-    )
-    .bind(int(job.id))
-    .bind(clock.horizon())
-    .fetch_one(&mut *db)
-    .await?;
-
-    let JobRow { cost_total, cost_done, core_seconds, .. } = job;
-    let effort = Effort { cost_total, cost_done, core_seconds, running, threads: crew.threads };
-    let state =
-        JobState::from_str_name(&format!("JOB_STATE_{}", job.state.to_uppercase())).unwrap_or_default();
-    let (progress, eta_seconds, waiting) = match state {
-        JobState::Done => (1.0, Some(0.0), None),
-        _ if job.active => (effort.progress(), effort.eta_seconds(), waiting(db, &job, &crew).await?),
-        _ => (effort.progress(), None, None),
-    };
-    Ok(JobStatus {
-        id: job.id,
-        job: Some(spec::encode(&serde_json::from_str(&job.spec)?)),
-        state: state.into(),
-        tasks_total: job.tasks_total,
-        tasks_done: job.tasks_done,
-        tasks_running: effort.running.len() as u32,
-        progress,
-        eta_seconds,
-        waiting,
-        error: job.error,
-    })
+async fn crew(db: &mut Connection, job: i64, clock: Clock) -> Result<Crew> {
+    let crew = "
+        SELECT count(*) AS size, count(*) FILTER (WHERE latest_job <> $1) AS elsewhere,
+               CAST(coalesce(sum(threads) FILTER (WHERE latest_job = $1), 0) AS BIGINT) AS threads,
+               coalesce(max(memory), 0) AS memory,
+               CASE count(ends_at) WHEN count(*) THEN max(CAST(ends_at - $3 AS FLOAT8) * threads) END AS core_ms
+        FROM workers
+        WHERE present AND seen_at >= $2 AND coalesce(only_job, $1) = $1 AND NOT (draining OR quarantined)";
+    Ok(db.first(crew, &[&job, &clock.horizon(), &clock.now]).await?.ok_or(sqlx::Error::RowNotFound)?)
 }
 
 /// What, other than the work itself, stands between an active job and its end.
-async fn waiting(db: &mut SqliteConnection, job: &JobRow, crew: &Crew) -> Result<Option<String>> {
-    if job.numerics_version != NUMERICS_VERSION {
+async fn hindrance(db: &mut Connection, job: &JobRow, crew: &Crew, is_still: bool) -> Result<Option<String>> {
+    if job.numerics_version != i64::from(NUMERICS_VERSION) {
         let planned = job.numerics_version;
         return Ok(Some(format!(
             "it needs numerics version {planned}, and this release has {NUMERICS_VERSION}"
         )));
     }
-    let Some(offered) = crew.memory else { return Ok(Some("no worker is connected".into())) };
-    let needed: Option<u64> = query_scalar(
-        "SELECT max(memory) FROM tasks INDEXED BY pending_tasks WHERE job_id = ? AND state = 'pending'",
-    )
-    .bind(int(job.id))
-    .fetch_one(db)
-    .await?;
-    Ok(match needed {
-        Some(needed) if needed > offered => {
-            let (needed, offered) = (needed.div_ceil(1 << 20), offered >> 20);
-            Some(format!("a task needs {needed}M of memory, and no worker offers more than {offered}M"))
-        }
-        Some(_) if crew.threads == 0 && crew.elsewhere => Some("the workers are busy with other jobs".into()),
-        _ => None,
+    let most = "SELECT max(memory) FROM tasks WHERE job_id = $1 AND state = 'pending'";
+    let Some(needed) = db.value::<Option<i64>>(most, &[&job.id]).await? else { return Ok(None) };
+    if crew.size == 0 {
+        return Ok(Some("no worker is connected".into()));
+    }
+    if needed > crew.memory {
+        let (needed, offered) = (needed.cast_unsigned().div_ceil(1 << 20), crew.memory >> 20);
+        return Ok(Some(format!(
+            "a task needs {needed}M of memory, and no worker offers more than {offered}M"
+        )));
+    }
+    if !is_still {
+        return Ok(None);
+    }
+
+    let next =
+        "SELECT cost, claims FROM tasks WHERE job_id = $1 AND state = 'pending' ORDER BY position LIMIT 1";
+    let (cost, claims): (f64, i64) = db.first(next, &[&job.id]).await?.unwrap_or_default();
+    let Totals { spent_cost, spent_seconds, .. } = job.totals;
+    let is_too_long = |core_ms: f64| cost > forecast::affordable(core_ms / 1e3, spent_cost, spent_seconds);
+    Ok(if crew.core_ms.is_some_and(is_too_long) {
+        Some(format!("a task takes about {cost:.0} core-seconds, and no worker has enough time left"))
+    } else if claims > 0 && crew.size <= claims.min(2) {
+        Some(format!("an audit needs a {} worker", if claims == 1 { "second" } else { "third" }))
+    } else {
+        (crew.elsewhere > 0).then(|| "the workers are busy with other jobs".into())
     })
 }

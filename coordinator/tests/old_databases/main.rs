@@ -4,11 +4,13 @@
 
 use psibound_bounds::Job;
 use psibound_coordinator::{Coordinator, Database, JobState, Options, Results};
+use psibound_test_postgres::Postgres;
 use sqlx::sqlite::SqliteConnectOptions;
 use sqlx::{ConnectOptions, Connection};
 use tempfile::TempDir;
 
-const DUMPS: &[&str] = &[include_str!("schema-1.sql")];
+const SQLITE_DUMPS: &[&str] = &[include_str!("sqlite-1.sql")];
+const POSTGRES_DUMPS: &[&str] = &[include_str!("postgres-1.sql")];
 
 async fn restore(dump: &'static str, dir: &TempDir) -> Database {
     let path = dir.path().join("old.db");
@@ -27,16 +29,27 @@ async fn assert_has_its_table(database: &Database) {
     assert!((0.0..1e-6).contains(&(rows[0].psi.upper - std::f64::consts::SQRT_2)));
 }
 
-#[tokio::test]
-async fn old_databases_can_be_read_and_served() {
-    for dump in DUMPS {
-        let dir = TempDir::new().unwrap();
-        let database = restore(dump, &dir).await;
-        assert_has_its_table(&database).await;
+async fn assert_can_be_read_and_served(database: &Database) {
+    assert_has_its_table(database).await;
+    let coordinator = Coordinator::open(database, &Options::default()).await.unwrap();
+    assert_eq!(coordinator.resume_or_submit(&Job::up_to("77".parse().unwrap())).await.unwrap(), 2);
+    coordinator.serve(async {}).await.unwrap();
+    assert_has_its_table(database).await;
+}
 
-        let coordinator = Coordinator::open(&database, &Options::default()).await.unwrap();
-        assert_eq!(coordinator.resume_or_submit(&Job::up_to("77".parse().unwrap())).await.unwrap(), 2);
-        coordinator.serve(async {}).await.unwrap();
-        assert_has_its_table(&database).await;
+#[tokio::test]
+async fn old_sqlite_databases() {
+    for dump in SQLITE_DUMPS {
+        let dir = TempDir::new().unwrap();
+        assert_can_be_read_and_served(&restore(dump, &dir).await).await;
+    }
+}
+
+#[tokio::test]
+async fn old_postgres_databases() {
+    for dump in POSTGRES_DUMPS {
+        let postgres = Postgres::start();
+        postgres.restore(dump);
+        assert_can_be_read_and_served(&postgres.url().parse().unwrap()).await;
     }
 }

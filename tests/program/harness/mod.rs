@@ -1,11 +1,17 @@
 //! Runs `psibound` in a folder of its own, and waits for what it does.
 
+mod cluster;
+mod puppet;
+mod relay;
+
 use std::fs::{self, File};
-use std::ops::Deref;
 use std::path::PathBuf;
 use std::process::{Child, Command};
 use std::time::{Duration, Instant};
 
+pub use cluster::{Backend, Cluster};
+pub use puppet::{Puppet, falsify, introduction};
+pub use relay::Relay;
 use serde_json::Value;
 use tempfile::{NamedTempFile, TempDir};
 
@@ -79,6 +85,16 @@ impl Process {
         Self { child, stdout, stderr }
     }
 
+    pub fn id(&self) -> u32 {
+        self.child.id()
+    }
+
+    /// The value of `name=` where its log first has it.
+    pub fn logged(&self, name: &str) -> String {
+        let log = self.log();
+        log.split_once(&format!(" {name}=")).expect(name).1.split_whitespace().next().unwrap().into()
+    }
+
     /// Its standard error so far.
     pub fn log(&self) -> String {
         String::from_utf8_lossy(&fs::read(&self.stderr).unwrap()).into()
@@ -138,65 +154,4 @@ impl Ended {
     pub fn json(self) -> Value {
         serde_json::from_str(&self.expect(0, "").stdout).unwrap()
     }
-}
-
-/// A sandbox with a coordinator, whose access files are in `keys`.
-pub struct Cluster {
-    pub coordinator: Process,
-    sandbox: Sandbox,
-    lease_seconds: u32,
-}
-
-impl Cluster {
-    pub fn new(lease_seconds: u32) -> Self {
-        let sandbox = Sandbox::new();
-        Self { coordinator: coordinator(&sandbox, "127.0.0.1:0", lease_seconds), sandbox, lease_seconds }
-    }
-
-    /// Starts another coordinator where the last one was.
-    pub fn restart(&mut self) {
-        let address = self.access("worker", "address");
-        self.coordinator =
-            coordinator(&self.sandbox, address.trim_start_matches("http://"), self.lease_seconds);
-    }
-
-    /// A field of a role's access file.
-    pub fn access(&self, role: &str, field: &str) -> String {
-        let file = fs::read_to_string(self.path(&format!("keys/{role}.toml"))).unwrap();
-        file.lines().find(|line| line.starts_with(field)).unwrap().split('"').nth(1).unwrap().into()
-    }
-
-    pub fn worker(&self, options: &str) -> Process {
-        self.start(&format!("worker --access keys/worker.toml --threads 1 {options}"))
-    }
-
-    pub fn admin(&self, line: &str) -> Ended {
-        self.run(&format!("{line} --access keys/admin.toml"))
-    }
-
-    pub fn ask(&self, line: &str) -> Value {
-        self.admin(&format!("{line} --format json")).json()
-    }
-
-    /// Waits for job 1 to be done, and returns its table.
-    pub fn table(&self) -> Value {
-        assert_eq!(self.ask("status 1 --watch")["state"], "done");
-        self.ask("table 1")
-    }
-}
-
-impl Deref for Cluster {
-    type Target = Sandbox;
-
-    fn deref(&self) -> &Sandbox {
-        &self.sandbox
-    }
-}
-
-fn coordinator(sandbox: &Sandbox, listen: &str, lease_seconds: u32) -> Process {
-    let options = format!("--listen {listen} --lease-seconds {lease_seconds}");
-    let mut process =
-        sandbox.start(&format!("coordinator --db sqlite://jobs.db --access-dir keys {options}"));
-    process.wait_for_log("serving");
-    process
 }

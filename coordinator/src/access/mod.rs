@@ -1,0 +1,179 @@
+//! The access directory: a file for each role, and the coordinator's own TLS key.
+//!
+//! The directory is the truth. Coordinators that share a database share it, or a copy of it, and
+//! each keeps what it finds there, so workers outlive a restart and can fail over.
+
+mod guard;
+mod tls;
+
+use std::fs::{DirBuilder, File};
+use std::io::ErrorKind;
+use std::net::{Ipv6Addr, SocketAddr};
+use std::os::unix::fs::DirBuilderExt;
+use std::path::{Path, PathBuf};
+
+pub(crate) use guard::Guard;
+use psibound_proto::{Access, AccessError, AccessFile, is_loopback};
+pub use tls::Tls;
+use tonic::transport::Identity;
+
+use crate::{Error, Options};
+
+/// The most addresses that an access file gathers from coordinators that share it.
+const MOST_ADDRESSES: usize = 8;
+
+/// What a token is good for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Role {
+    /// Computing tasks, and nothing else.
+    Worker,
+    /// Anything.
+    Admin,
+}
+
+impl Role {
+    /// Its access file in `dir`.
+    pub fn file(self, dir: &Path) -> PathBuf {
+        dir.join(if self == Self::Worker { "worker.toml" } else { "admin.toml" })
+    }
+}
+
+/// What a coordinator accepts, and what it shows.
+pub(crate) struct Keys {
+    pub worker: Access,
+    pub admin: Access,
+    /// `None` without TLS.
+    pub identity: Option<Identity>,
+}
+
+impl Keys {
+    /// The keys of a coordinator at `address`. One that `shares` its database adds itself to the
+    /// addresses that it finds, where another would replace them.
+    pub fn provide(options: &Options, address: SocketAddr, shares: bool) -> Result<Self, Error> {
+        let authorities = authorities(&options.advertise, address)?;
+        let is_local = address.ip().is_loopback() && authorities.iter().all(|(host, _)| is_loopback(host));
+        let dir = options.access_dir.as_deref();
+        let _turn = dir.map(take_turn).transpose()?;
+
+        let (identity, mut template) = options.tls.provide(is_local, dir)?;
+        let scheme = if identity.is_some() { "https" } else { "http" };
+        let own: Vec<_> =
+            authorities.iter().map(|(host, port)| format!("{scheme}://{host}:{port}")).collect();
+
+        let mut issue = |role: Role, taken: Option<&str>| {
+            let path = dir.map(|dir| role.file(dir));
+            let old = path.as_deref().map(existing).transpose()?.flatten();
+            let others = old.iter().filter(|old| shares && old.certificate == template.certificate);
+            let others =
+                others.flat_map(AccessFile::addresses).filter(|url| url.split(':').next() == Some(scheme));
+            let mut addresses = merge(&own, others.cloned().collect());
+            template.address = addresses.remove(0);
+            template.fallbacks = addresses;
+            let kept =
+                old.as_ref().map(|old| old.token.clone()).filter(|token| Some(token.as_str()) != taken);
+            template.token = kept.unwrap_or_else(new_token);
+
+            let access = Access::new(template.clone())?;
+            // An unchanged file is left alone, so the directory may be read-only.
+            if let Some(path) = path.filter(|_| old.as_ref() != Some(&template)) {
+                template.write(&path)?;
+            }
+            Ok::<_, AccessError>(access)
+        };
+        let worker = issue(Role::Worker, None)?;
+        let admin = issue(Role::Admin, Some(worker.token()))?;
+        Ok(Self { worker, admin, identity })
+    }
+}
+
+/// Writes the access directory that a coordinator with these options would, without starting one.
+pub fn create_access(options: &Options) -> Result<(), Error> {
+    Keys::provide(options, options.listen, false).map(drop)
+}
+
+/// Replaces a role's token in an access directory. Its coordinators follow within a second or so.
+pub fn rotate_token(dir: &Path, role: Role) -> Result<(), AccessError> {
+    let path = role.file(dir);
+    Access::read(&path)?;
+    let _turn = take_turn(dir)?;
+    AccessFile { token: new_token(), ..AccessFile::read(&path)? }.write(&path)
+}
+
+/// Creates `dir`, and keeps other writers out of it until the result is dropped.
+fn take_turn(dir: &Path) -> Result<File, AccessError> {
+    let opened = DirBuilder::new().recursive(true).mode(0o700).create(dir).and_then(|()| File::open(dir));
+    let handle = opened.map_err(|source| AccessError::Write { path: dir.into(), source })?;
+    // Some network file systems cannot lock a directory, and only a simultaneous first start needs it.
+    let _ = handle.lock();
+    Ok(handle)
+}
+
+fn existing(path: &Path) -> Result<Option<AccessFile>, AccessError> {
+    match AccessFile::read(path) {
+        Err(AccessError::Read { source, .. }) if source.kind() == ErrorKind::NotFound => Ok(None),
+        read => read.map(Some),
+    }
+}
+
+/// The `known` addresses, with any of `own` that are new in front.
+fn merge(own: &[String], known: Vec<String>) -> Vec<String> {
+    let new: Vec<_> = own.iter().filter(|address| !known.contains(address)).cloned().collect();
+    let room = if new.is_empty() { known.len() } else { MOST_ADDRESSES.max(own.len()) };
+    new.into_iter().chain(known).take(room).collect()
+}
+
+/// The hosts and ports to dial. A wildcard address means nothing to others, so the host's name stands for it.
+fn authorities(advertised: &[String], address: SocketAddr) -> Result<Vec<(String, u16)>, Error> {
+    let host_name = sysinfo::System::host_name().filter(|_| address.ip().is_unspecified());
+    let default = [host_name.unwrap_or_else(|| address.ip().to_string())];
+    let parse = |text: &String| {
+        authority(text, address.port()).ok_or_else(|| {
+            Error::Input(format!("cannot advertise {text:?}: give --advertise HOST or HOST:PORT"))
+        })
+    };
+    if advertised.is_empty() { &default } else { advertised }.iter().map(parse).collect()
+}
+
+fn authority(text: &str, default_port: u16) -> Option<(String, u16)> {
+    if let Ok(ip) = text.trim_matches(['[', ']']).parse::<Ipv6Addr>() {
+        return Some((format!("[{ip}]"), default_port));
+    }
+    if let Ok(SocketAddr::V6(address)) = text.parse() {
+        return Some((format!("[{}]", address.ip()), address.port()));
+    }
+    let (host, port) = match text.split_once(':') {
+        Some((host, port)) => (host, port.parse().ok()?),
+        None => (text, default_port),
+    };
+    let is_plain = !host.is_empty() && host.chars().all(|c| c.is_ascii_alphanumeric() || "-._".contains(c));
+    is_plain.then(|| (host.into(), port))
+}
+
+fn new_token() -> String {
+    let mut bytes = [0; 32];
+    getrandom::fill(&mut bytes).expect("the system has a source of randomness");
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The URL that workers are given. Nothing listens or dials.
+    fn url(listen: &str, advertise: &[&str]) -> String {
+        let options =
+            Options { advertise: advertise.iter().map(|&host| host.into()).collect(), ..Options::default() };
+        Keys::provide(&options, listen.parse().unwrap(), false).unwrap().worker.address().into()
+    }
+
+    #[test]
+    fn only_loopback_does_without_tls() {
+        assert_eq!(url("127.0.0.1:7", &[]), "http://127.0.0.1:7");
+        assert_eq!(url("[::1]:7", &[]), "http://[::1]:7");
+        assert_eq!(url("192.0.2.1:7", &[]), "https://192.0.2.1:7");
+        assert_eq!(url("0.0.0.0:7", &["localhost"]), "https://localhost:7");
+        assert_eq!(url("127.0.0.1:7", &["head.example:8"]), "https://head.example:8");
+        assert_eq!(url("[::]:7", &["2001:db8::1"]), "https://[2001:db8::1]:7");
+    }
+}

@@ -1,0 +1,76 @@
+//! The certificate that a coordinator shows, and what its access files say in order to trust it.
+
+use std::path::{Path, PathBuf};
+
+use psibound_proto::{AccessFile, write_private};
+use tonic::transport::Identity;
+
+use crate::Error;
+
+/// The name in a generated certificate. It is pinned, so it need not name a host, and holds wherever
+/// the coordinator moves.
+const SERVER_NAME: &str = "psibound";
+
+/// How connections are secured. Only loopback can do without TLS.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub enum Tls {
+    /// As [`Generated`](Self::Generated), unless the coordinator listens and is dialled on loopback.
+    #[default]
+    Automatic,
+    /// A certificate that the coordinator makes, keeps in its access directory, and pins in the access files.
+    Generated,
+    /// The user's own, in PEM files. It must name the advertised hosts.
+    Own {
+        /// The certificate, and any intermediate ones.
+        certificate: PathBuf,
+        /// Its private key.
+        key: PathBuf,
+        /// The authority to pin in the access files. Without one, clients trust their systems'.
+        authority: Option<PathBuf>,
+    },
+}
+
+impl Tls {
+    /// The coordinator's identity, if it needs one, and an access file that trusts it.
+    pub(super) fn provide(
+        &self,
+        is_local: bool,
+        dir: Option<&Path>,
+    ) -> Result<(Option<Identity>, AccessFile), Error> {
+        let mut file = AccessFile::default();
+        let (certificate, key) = match self {
+            Self::Automatic if is_local => return Ok((None, file)),
+            Self::Automatic | Self::Generated => {
+                let (certificate, key) = generated(dir)?;
+                (file.server_name, file.certificate) = (Some(SERVER_NAME.into()), Some(certificate.clone()));
+                (certificate, key)
+            }
+            Self::Own { certificate, key, authority } => {
+                file.certificate = authority.as_deref().map(read).transpose()?;
+                (read(certificate)?, read(key)?)
+            }
+        };
+        Ok((Some(Identity::from_pem(certificate, key)), file))
+    }
+}
+
+/// The certificate and key in `dir`, which are made if the key is missing.
+fn generated(dir: Option<&Path>) -> Result<(String, String), Error> {
+    let paths = dir.map(|dir| (dir.join("tls.crt"), dir.join("tls.key")));
+    if let Some((certificate, key)) = paths.as_ref().filter(|(_, key)| key.exists()) {
+        return Ok((read(certificate)?, read(key)?));
+    }
+    let made = rcgen::generate_simple_self_signed([SERVER_NAME.into()]).expect("the name is valid");
+    let (certificate, key) = (made.cert.pem(), made.signing_key.serialize_pem());
+    if let Some((certificate_path, key_path)) = paths {
+        write_private(&certificate_path, &certificate)?;
+        write_private(&key_path, &key)?;
+    }
+    Ok((certificate, key))
+}
+
+fn read(path: &Path) -> Result<String, Error> {
+    std::fs::read_to_string(path)
+        .map_err(|error| Error::Input(format!("cannot read {}: {error}", path.display())))
+}

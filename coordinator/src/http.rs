@@ -1,0 +1,28 @@
+//! Plain HTTP, for monitors. It takes no token, so it tells only counts, and changes nothing.
+
+use std::sync::Arc;
+
+use axum::Router;
+use axum::extract::State;
+use axum::http::{StatusCode, header};
+use axum::response::IntoResponse;
+use axum::routing::get;
+
+use crate::metrics;
+use crate::service::Service;
+
+pub(crate) fn routes(service: Arc<Service>) -> Router {
+    Router::new().route("/metrics", get(scrape)).route("/healthz", get(health)).with_state(service)
+}
+
+async fn scrape(State(service): State<Arc<Service>>) -> impl IntoResponse {
+    let format = "application/openmetrics-text; version=1.0.0; charset=utf-8";
+    ([(header::CONTENT_TYPE, format)], metrics::scrape(&service).await)
+}
+
+async fn health(State(service): State<Arc<Service>>) -> impl IntoResponse {
+    match service.is_healthy() {
+        true => (StatusCode::OK, "ok\n"),
+        false => (StatusCode::SERVICE_UNAVAILABLE, "the database is failing\n"),
+    }
+}

@@ -1,0 +1,45 @@
+//! What is checked of an outcome on arrival, without computing it again.
+
+use psibound_bounds::{Outcome, OutcomeError, Task};
+use psibound_proto::v1;
+
+/// The number of zeros up to a height.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Count {
+    pub height: u64,
+    pub zeros: u64,
+}
+
+/// Why an outcome is turned down.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum Flaw {
+    #[error("its outcome does not match its checksum")]
+    Checksum,
+    #[error("its outcome cannot be read: {0}")]
+    Json(#[from] serde_json::Error),
+    #[error(transparent)]
+    Shape(#[from] OutcomeError),
+}
+
+/// Checks the outcome of a task, given as JSON, or of its `twin`. Returns it sealed anew, without
+/// whatever else its JSON held, and with its counts.
+pub(crate) fn inspect(
+    task: &[u8],
+    twin: bool,
+    sealed: &v1::Outcome,
+) -> Result<(v1::Outcome, Vec<Count>), Flaw> {
+    let task: Task = serde_json::from_slice(task)?;
+    let task = if twin { task.twin() } else { task };
+    let outcome: Outcome = serde_json::from_slice(sealed.unseal().ok_or(Flaw::Checksum)?)?;
+    task.check(&outcome)?;
+    Ok((v1::Outcome::seal(serde_json::to_vec(&outcome)?), counts(&task, &outcome)))
+}
+
+/// The counts at the two ends of a band. A sieve has none.
+pub(crate) fn counts(task: &Task, outcome: &Outcome) -> Vec<Count> {
+    let (task, outcome) = (serde_json::json!(task), serde_json::json!(outcome));
+    let count = |(end, count)| {
+        Some(Count { height: task["band"][end].as_u64()?, zeros: outcome["band"][count].as_u64()? })
+    };
+    [("from", "zeros_below"), ("to", "zeros_through")].into_iter().filter_map(count).collect()
+}

@@ -1,0 +1,136 @@
+//! Audits: a task is done only when two workers, with the two engines, agree on it.
+//!
+//! Its computations alternate between the task and its twin, and each is kept as a claim. As soon as
+//! a claim of each kind agree, the task's own becomes the outcome, and whoever contradicts it is
+//! quarantined. If four claims hold no such pair, the engines themselves disagree, and the job fails:
+//! no vote can say which of them is right.
+
+use psibound_bounds::{Outcome, Task};
+use psibound_proto::v1;
+
+use super::backend::Connection;
+use super::{Clock, Receipt, Result, TaskId, jobs, leases, reports, withdrawal};
+use crate::inspection::{self, Count};
+
+const MOST_CLAIMS: usize = 4;
+
+/// What one worker says of a task.
+#[derive(sqlx::FromRow)]
+pub(super) struct Claim {
+    #[sqlx(try_from = "i64")]
+    pub worker_id: u64,
+    pub token: i64,
+    pub twin: bool,
+    #[sqlx(try_from = "i64")]
+    pub elapsed_ms: u64,
+    pub checksum: Vec<u8>,
+    pub outcome: Vec<u8>,
+}
+
+impl Claim {
+    fn read(&self) -> Option<Outcome> {
+        let sealed = v1::Outcome { json: self.outcome.clone(), checksum: self.checksum.clone() };
+        serde_json::from_slice(sealed.unseal()?).ok()
+    }
+}
+
+/// Keeps a claim, and returns its task to the queue.
+pub(super) async fn file(db: &mut Connection, task: TaskId, claim: &Claim) -> Result<()> {
+    let Claim { worker_id, token, twin, elapsed_ms, checksum, outcome } = claim;
+    db.run(
+        "INSERT INTO claims (job_id, position, worker_id, token, twin, elapsed_ms, checksum, outcome)
+         VALUES ($1, $2, $3, $4, $5, $6, $7, $8)",
+        &[&task.job, &task.position, worker_id, token, twin, elapsed_ms, checksum, outcome],
+    )
+    .await?;
+    leases::requeue(db, task).await
+}
+
+/// What the claims on a task come to.
+enum Verdict<'a> {
+    /// `own` is the outcome, and these workers contradict it.
+    Confirmed { own: &'a Claim, auditor: &'a Claim, counts: Vec<Count>, wrong: Vec<u64> },
+    /// Another computation is needed, to confirm the one claim or to settle this dispute.
+    Open(Option<String>),
+    /// No further computation would help, for this reason.
+    Hopeless(String),
+}
+
+fn decide<'a>(task: &[u8], claims: &'a [Claim]) -> Verdict<'a> {
+    let read: Option<Vec<_>> = claims.iter().map(|claim| Some((claim, claim.read()?))).collect();
+    let (Ok(task), Some(read)) = (serde_json::from_slice::<Task>(task), read) else {
+        return Verdict::Hopeless("a stored task or claim is damaged".into());
+    };
+    let of_kind = |twin| read.iter().filter(move |(claim, _)| claim.twin == twin);
+    let mut pairs = of_kind(false).flat_map(|own| of_kind(true).map(move |twin| (own, twin)));
+    // A worker may vouch for itself only where there is no other.
+    let is_solo = claims.iter().all(|claim| claim.worker_id == claims[0].worker_id);
+    let confirmed = pairs
+        .find(|(own, twin)| (is_solo || own.0.worker_id != twin.0.worker_id) && task.agrees(&own.1, &twin.1));
+    if let Some(((own, outcome), (auditor, _))) = confirmed {
+        let wrong = read.iter().filter(|(_, claimed)| !task.agrees(outcome, claimed));
+        let wrong = wrong.map(|(claim, _)| claim.worker_id).collect();
+        return Verdict::Confirmed { own, auditor, counts: inspection::counts(&task, outcome), wrong };
+    }
+    let workers: Vec<_> = claims.iter().map(|claim| claim.worker_id).collect();
+    let dispute = format!("the workers {workers:?} disagree on {task}");
+    match claims.len() {
+        1 => Verdict::Open(None),
+        ..MOST_CLAIMS => Verdict::Open(Some(dispute)),
+        _ => Verdict::Hopeless(format!("{dispute}, and neither engine confirms the other")),
+    }
+}
+
+/// Takes in a claim on an audited task, and decides the task if it can.
+pub(super) async fn hear(db: &mut Connection, id: TaskId, claim: Claim, clock: Clock) -> Result<Receipt> {
+    file(db, id, &claim).await?;
+    let TaskId { job, position } = id;
+    let claims =
+        db.all("SELECT * FROM claims WHERE job_id = $1 AND position = $2", &[&job, &position]).await?;
+    let task: Vec<u8> =
+        db.value("SELECT task FROM tasks WHERE job_id = $1 AND position = $2", &[&job, &position]).await?;
+    let (own, auditor, counts, wrong) = match decide(&task, &claims) {
+        Verdict::Confirmed { own, auditor, counts, wrong } => (own, auditor, counts, wrong),
+        Verdict::Open(dispute) => return Ok(Receipt::Claimed { dispute }),
+        Verdict::Hopeless(reason) => {
+            return abandon(db, id, format!("task {position}: {reason}"), clock).await;
+        }
+    };
+
+    let rivals = reports::rivals(db, id, &counts).await?;
+    let equal = confirmed(db, &rivals).await?;
+    withdrawal::put_in_doubt(db, &rivals).await?;
+    if let Some(rival) = equal {
+        let reason =
+            format!("tasks {rival} and {position} passed their audits, and disagree on a count of zeros");
+        return abandon(db, id, reason, clock).await;
+    }
+    dismiss_claims(db, id).await?;
+    let last = reports::accept(db, id, own, Some(auditor), &counts).await?;
+    for &worker in &wrong {
+        withdrawal::quarantine(db, worker).await?;
+    }
+    Ok(Receipt::Accepted { last, quarantined: wrong })
+}
+
+/// The position of one of these finished tasks that has passed an audit.
+async fn confirmed(db: &mut Connection, tasks: &[TaskId]) -> Result<Option<u32>> {
+    for task in tasks {
+        let audited = "SELECT auditor_id IS NOT NULL FROM outcomes WHERE job_id = $1 AND position = $2";
+        if db.value(audited, &[&task.job, &task.position]).await? {
+            return Ok(Some(task.position));
+        }
+    }
+    Ok(None)
+}
+
+/// Fails the job. If it is retried, this audit begins afresh.
+async fn abandon(db: &mut Connection, task: TaskId, reason: String, clock: Clock) -> Result<Receipt> {
+    dismiss_claims(db, task).await?;
+    jobs::fail(db, task.job, reason, clock).await
+}
+
+async fn dismiss_claims(db: &mut Connection, task: TaskId) -> Result<()> {
+    db.run("DELETE FROM claims WHERE job_id = $1 AND position = $2", &[&task.job, &task.position]).await?;
+    leases::requeue(db, task).await
+}

@@ -1,0 +1,205 @@
+//! Audits, with real outcomes of both engines, and lies that are slightly off them.
+
+use std::sync::LazyLock;
+
+use psibound_bounds::{Progress, Table};
+use psibound_proto::v1::{JobState, Standing};
+use serde_json::{Value, json};
+
+use super::*;
+use crate::inspection::inspect;
+
+/// One analytic row, in two bands.
+fn job(audit: f64) -> Job {
+    let mut job = Job::up_to("2e12".parse().unwrap());
+    (job.from, job.memory, job.audit) = ("1e12".parse().unwrap(), Some(32 << 20), audit);
+    let up_to = |height: u64| {
+        job.height = Some(height * 100_000);
+        job.clone()
+    };
+    (1..100).map(up_to).find(|job| Plan::new(job).unwrap().tasks().len() == 2).unwrap()
+}
+
+/// For each task, its outcome and its twin's.
+static TRUTH: LazyLock<Vec<[Value; 2]>> = LazyLock::new(|| {
+    let plan = Plan::new(&job(0.0)).unwrap();
+    let both = |task: &psibound_bounds::Task| {
+        [task, &task.twin()].map(|task| json!(task.run(&Progress::default()).unwrap()))
+    };
+    plan.tasks().iter().map(both).collect()
+});
+
+const FIRST_CLAIM: Receipt = Receipt::Claimed { dispute: None };
+
+fn honest(_: &mut Value) {}
+
+fn lie(outcome: &mut Value) {
+    let peak = &mut outcome["band"]["rows"][0][0]["peaks"][0];
+    *peak = json!(peak.as_f64().unwrap() - 1e-3);
+}
+
+fn miscount(outcome: &mut Value) {
+    let count = &mut outcome["band"]["zeros_through"];
+    *count = json!(count.as_u64().unwrap() + 1);
+}
+
+impl Fixture {
+    /// Has a worker compute its next task, which must be this one, and report what `tamper` makes of it.
+    async fn compute(&self, ask: Ask, position: u32, tamper: fn(&mut Value)) -> Receipt {
+        let Answer::Task { attempt, task, twin } = self.lease(ask, at(0)).await.unwrap() else {
+            panic!("no task")
+        };
+        assert_eq!(attempt.position, position);
+        let mut outcome = TRUTH[position as usize][usize::from(twin)].clone();
+        tamper(&mut outcome);
+        let (outcome, counts) = inspect(&task, twin, &Outcome::seal(outcome.to_string().into())).unwrap();
+        let receipt =
+            self.complete(attempt, Computed { outcome, counts, elapsed_ms: 1 }, at(0)).await.unwrap();
+        if matches!(receipt, Receipt::Claimed { .. }) {
+            assert_eq!(self.finish(attempt, "again").await, Receipt::Repeated);
+        }
+        receipt
+    }
+
+    /// Asserts that a job has just the true outcomes of its first `count` tasks.
+    async fn assert_true(&self, job: u64, count: usize) {
+        let stored: Vec<Value> = self.texts(job).await.iter().map(|text| text.parse().unwrap()).collect();
+        assert_eq!(stored, TRUTH[..count].iter().map(|both| both[0].clone()).collect::<Vec<_>>());
+        assert_eq!(self.status(job).await.tasks_done as usize, count);
+    }
+}
+
+fn is_disputed(receipt: Receipt) -> bool {
+    matches!(receipt, Receipt::Claimed { dispute: Some(_) })
+}
+
+fn convicts(worker: u64) -> Receipt {
+    Receipt::Accepted { last: false, quarantined: vec![worker] }
+}
+
+#[tokio::test]
+async fn an_audit_takes_a_second_worker_and_keeps_the_tasks_own_outcome() {
+    on_both(&job(1.0), async |store| {
+        for position in 0..2 {
+            assert_eq!(store.compute(ask(1), position, honest).await, FIRST_CLAIM);
+        }
+        assert_eq!(store.offer(ask(1), 1000).await, None);
+        assert_eq!(store.job_status(1, at(1000)).await.unwrap().waiting(), "an audit needs a second worker");
+        store.assert_true(1, 0).await;
+
+        assert_eq!(store.compute(ask(2), 0, honest).await, STORED);
+        assert_eq!(store.compute(Ask { solo: true, ..ask(1) }, 1, honest).await, STORED_LAST);
+        store.assert_true(1, 2).await;
+        assert!((store.status(1).await.progress - 1.0).abs() < 1e-9);
+    })
+    .await;
+}
+
+#[tokio::test]
+async fn a_third_computation_convicts_the_first_and_its_other_claims_are_void() {
+    on_both(&job(1.0), async |store| {
+        for position in 0..2 {
+            assert_eq!(store.compute(ask(1), position, lie).await, FIRST_CLAIM);
+        }
+        assert!(is_disputed(store.compute(ask(2), 0, honest).await));
+        assert_eq!(store.compute(ask(3), 0, honest).await, convicts(1));
+        store.join(worker(1), at(0)).await.unwrap();
+        assert_eq!(store.lease(ask(1), at(0)).await.unwrap(), Answer::Nothing(Standing::Quarantined));
+
+        assert_eq!(store.compute(ask(2), 1, honest).await, FIRST_CLAIM);
+        assert_eq!(store.compute(ask(3), 1, honest).await, STORED_LAST);
+        store.assert_true(1, 2).await;
+    })
+    .await;
+}
+
+#[tokio::test]
+async fn an_auditor_is_convicted_only_when_its_engine_has_confirmed_the_others() {
+    on_both(&job(1.0), async |store| {
+        store.compute(ask(1), 0, honest).await;
+        assert!(is_disputed(store.compute(ask(2), 0, lie).await));
+        assert!(is_disputed(store.compute(ask(3), 0, honest).await));
+        assert_eq!(store.take(2, 0).await.position, 1);
+        assert_eq!(store.compute(ask(1), 0, honest).await, convicts(2));
+        store.assert_true(1, 1).await;
+        assert_eq!(store.status(1).await.tasks_running, 0);
+    })
+    .await;
+}
+
+#[tokio::test]
+async fn engines_that_disagree_fail_the_job_and_nobody_is_blamed() {
+    on_both(&job(1.0), async |store| {
+        for (key, tamper) in [(1, lie as fn(&mut _)), (2, honest), (3, lie)] {
+            store.compute(ask(key), 0, tamper).await;
+        }
+        let receipt = store.compute(ask(1), 0, honest).await;
+        assert!(matches!(receipt, Receipt::JobFailed(why) if why.contains("neither engine")));
+        store.assert_true(1, 0).await;
+        assert!(store.retry(1).await.unwrap());
+        assert_eq!(store.compute(ask(1), 0, honest).await, FIRST_CLAIM);
+    })
+    .await;
+}
+
+#[tokio::test]
+async fn a_worker_cannot_confirm_its_own_lie() {
+    on_both(&job(1.0), async |store| {
+        for (key, tamper) in [(1, lie as fn(&mut _)), (2, miscount), (3, honest)] {
+            store.compute(ask(key), 0, tamper).await;
+        }
+        assert!(matches!(store.compute(ask(1), 0, lie).await, Receipt::JobFailed(_)));
+        store.assert_true(1, 0).await;
+    })
+    .await;
+}
+
+#[tokio::test]
+async fn counts_that_do_not_chain_put_both_bands_under_audit() {
+    on_both(&job(0.0), async |store| {
+        assert_eq!(store.compute(ask(1), 0, miscount).await, STORED);
+        assert!(is_disputed(store.compute(ask(2), 1, honest).await));
+        store.assert_true(1, 0).await;
+        assert_eq!(store.status(1).await.tasks_audited, 2);
+
+        assert!(is_disputed(store.compute(ask(2), 0, honest).await));
+        assert_eq!(store.compute(ask(3), 0, honest).await, convicts(1));
+        assert_eq!(store.compute(ask(3), 1, honest).await, STORED_LAST);
+        store.assert_true(1, 2).await;
+    })
+    .await;
+}
+
+#[tokio::test]
+async fn a_conviction_opens_finished_jobs_and_those_that_reused_them() {
+    on_both(&job(0.0), async |store| {
+        store.compute(ask(2), 0, honest).await;
+        store.compute(ask(1), 1, lie).await;
+        let tally = store.tallies().await.unwrap()[0];
+        assert!(store.judge(tally, Ok(1), at(0)).await.unwrap());
+
+        let (plan, outcomes) = crate::Results::load(store, 1, at(0)).await.unwrap().into_parts();
+        assert_eq!(Table::new(&plan, &outcomes).unwrap().rows.len(), 1);
+        let copy = || NewJob::new(&job(0.0), &plan, &outcomes, vec![tally]).unwrap();
+        let heir = store.submit(copy(), at(0)).await.unwrap();
+        assert_eq!(store.status(heir).await.tasks_reused, 2);
+
+        store.add(&job(1.0)).await;
+        store.compute(ask(1), 0, lie).await;
+        store.compute(ask(2), 0, honest).await;
+        assert_eq!(store.compute(ask(3), 0, honest).await, convicts(1));
+        store.assert_true(1, 1).await;
+        store.assert_true(heir, 0).await;
+
+        // What was read before the conviction counts for nothing after it.
+        assert!(!store.judge(tally, Ok(1), at(0)).await.unwrap());
+        assert_eq!(store.status(1).await.state(), JobState::Running);
+        store.assert_true(store.submit(copy(), at(0)).await.unwrap(), 0).await;
+    })
+    .await;
+}
+
+#[tokio::test]
+async fn the_share_to_audit_is_rounded_up() {
+    on_both(&job(0.01), async |store| assert_eq!(store.status(1).await.tasks_audited, 1)).await;
+}

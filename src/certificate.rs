@@ -47,7 +47,10 @@ fn json(results: &Results) -> Result<String> {
         ));
     }
     let certificate = Certificate::new(results.plan(), results.outcomes());
-    Ok(certificate.with_context(|| format!("job {} has no certificate", status.id))?.to_json())
+    Ok(certificate
+        .with_context(|| format!("job {} has no certificate", status.id))?
+        .computed_by(status.numerics_version)
+        .to_json())
 }
 
 fn beside(path: &Path) -> std::io::Result<NamedTempFile> {

@@ -40,9 +40,9 @@ fn statement_cells(statement: &Statement, digits: usize) -> [String; 6] {
         "psi" => "|x − ψ(x)| ≤ 0.94√x",
         "theta_upper" => "x − θ(x) ≤ 1.95√x",
         "theta_lower" => "x − θ(x) > 0.05√x",
-        "pi_star" => "|li(x) − π*(x)| < 1·√x/log x",
+        "pi_star" => "|li(x) − π*(x)| < √x/log x",
         "pi_upper" => "li(x) − π(x) ≤ 1.95(1 + 2/log x + 10/log² x)√x/log x",
-        _ => "li(x) − π(x) > 0·√x/log x, that is, π(x) < li(x)",
+        _ => "π(x) < li(x)",
     };
     [
         statement.name.into(),

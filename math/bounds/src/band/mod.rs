@@ -12,11 +12,11 @@ mod tests;
 mod witness;
 mod zeros;
 
-use psibound_numerics::{Bound, Evaluator, Interval, Part, Peak, TILE};
+use psibound_numerics::{Bound, Evaluator, Interval, Part, Peak, Sum, TILE};
 use serde::{Deserialize, Serialize};
 
 use crate::job::MOST_HEIGHT;
-use crate::smoothing::Side;
+use crate::smoothing::{Coefficients, Side};
 use crate::{Engine, OutcomeError, Progress, TaskError};
 pub use cost::memory;
 pub use share::{BandOutcome, Budget, Share, Witness};
@@ -106,14 +106,8 @@ impl BandTask {
             window_done()?;
         }
         let highest = *peaks.iter().max_by(|a, b| a.value.total_cmp(&b.value)).expect("a row has a slice");
-        let direct = sum.near(highest.y).part(part);
-        if (direct.widen(budget.at_a_point()) - highest.value).sign().is_some() {
-            return Err(TaskError::CounterCheck {
-                y: highest.y,
-                interpolated: highest.value,
-                direct: direct.approximate(),
-            });
-        }
+        counter_check(&sum, part, highest, &budget)?;
+        let budget = budget.shortened();
         Ok(match part {
             Part::Real => Share {
                 peaks: peaks.iter().map(|peak| peak.value).collect(),
@@ -158,5 +152,16 @@ impl BandTask {
             )?;
         }
         Ok(())
+    }
+}
+
+/// Sums again at a peak, term by term, and compares.
+fn counter_check(sum: &Sum<Coefficients>, part: Part, peak: Peak, budget: &Budget) -> Result<(), TaskError> {
+    let direct = sum.near(peak.y).part(part);
+    match (direct.widen(budget.at_a_point()) - peak.value).sign() {
+        None => Ok(()),
+        Some(_) => {
+            Err(TaskError::CounterCheck { y: peak.y, interpolated: peak.value, direct: direct.approximate() })
+        }
     }
 }

@@ -58,6 +58,14 @@ impl Budget {
         Self { radii: Bound::ZERO, between_points: Bound::ZERO, ..*self }.total()
     }
 
+    /// Each term raised to three digits, which keeps a certificate small.
+    pub fn shortened(self) -> Self {
+        self.combine(self, |term, _| {
+            let digits = format!("{:.2e}", term.get() * 1.006);
+            Bound::new(digits.parse().expect("it is a number")).max(term)
+        })
+    }
+
     /// Term by term.
     pub fn combine(self, other: Self, both: fn(Bound, Bound) -> Bound) -> Self {
         Self {

@@ -3,7 +3,7 @@
 use psibound_numerics::Interval;
 
 use super::*;
-use crate::smoothing::{Coefficients, Logan, Majorant};
+use crate::smoothing::{Logan, Majorant};
 
 fn extremal(height: u64, side: Side) -> Majorant {
     Majorant::new(None, height, 1_000_000, side).unwrap()
@@ -67,6 +67,23 @@ fn the_enclosure_holds_on_both_sides_of_every_prime_power() {
         }
     }
     assert!(jumps > 30 && tightest.iter().all(|slack| (0.0..2e-5).contains(slack)), "{jumps} {tightest:?}");
+}
+
+#[test]
+fn a_peak_that_is_slightly_off_fails_the_counter_check() {
+    let (zeros, coefficients) = (zeros(100_000), extremal(100_000, Side::Upper).coefficients());
+    let sum = zeros.sum(100_000, &coefficients);
+    for part in [Part::Real, Part::Modulus] {
+        let mut evaluator = Evaluator::new(Engine::Fixed.numerics(), 100_000, part).unwrap();
+        let found = evaluator.suprema(&sum, part, &[15.into(), 15.5.into()]);
+        let (peak, budget) =
+            (found.peaks[0], Budget { round_off: found.errors.total(), ..Budget::default() });
+        assert!(counter_check(&sum, part, peak, &budget).is_ok());
+        for error in [-2.0, 2.0].map(|factor| factor * budget.total().get()) {
+            let result = counter_check(&sum, part, Peak { value: peak.value + error, ..peak }, &budget);
+            assert!(matches!(result, Err(TaskError::CounterCheck { .. })));
+        }
+    }
 }
 
 #[test]

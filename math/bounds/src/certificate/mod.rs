@@ -108,6 +108,12 @@ impl Certificate {
         })
     }
 
+    /// Records that another [`NUMERICS_VERSION`] computed the outcomes.
+    #[must_use]
+    pub fn computed_by(self, numerics_version: u32) -> Self {
+        Self { numerics_version, ..self }
+    }
+
     /// Reads a file and checks it, as [`Self::from_json`] does.
     pub fn read(path: &Path) -> Result<Self, CertificateError> {
         use std::io::Read;

@@ -26,7 +26,7 @@ use wheel::Segment;
 const SEGMENT: u64 = 30 << 18;
 /// Segments held at once.
 const BATCH: u64 = 64;
-pub const MEMORY: u64 = 24 << 20;
+pub const MEMORY: u64 = 32 << 20;
 
 /// One sieved row.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

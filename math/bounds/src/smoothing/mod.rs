@@ -45,7 +45,7 @@ fn require(holds: bool, what: &'static str) -> Result<(), Hypothesis> {
 /// A smoothing for one side: ±R(eʸ) ≤ Re Σ a(γ)·e^{iγ(y + shift)} + allowance(y), over 0 < γ ≤ T.
 pub enum Majorant {
     Extremal(Extremal),
-    Logan(Buthe),
+    Logan(Box<Buthe>),
 }
 
 impl Majorant {
@@ -59,7 +59,7 @@ impl Majorant {
         require(least >= crate::job::LEAST_ANALYTIC.get(), "x ≥ 1e6")?;
         Ok(match logan {
             None => Self::Extremal(Extremal::new(height, side)?),
-            Some(parameters) => Self::Logan(Buthe::new(parameters, height, side)?),
+            Some(parameters) => Self::Logan(Box::new(Buthe::new(parameters, height, side)?)),
         })
     }
 

@@ -116,10 +116,12 @@ async fn held(db: &mut Connection, worker: &Asker, clock: Clock) -> Result<Optio
 /// - The first three computations of an audited task go to three workers. A fourth, with the other
 ///   engine, may go to either that has not used it.
 /// - A task that it has just failed is left to another.
+///
+/// `+ 0` keeps the planner from the index on memory, with which it would sort every pending task.
 const TAKE: &str = "
     UPDATE tasks SET state = 'running' WHERE job_id = $1 AND position = (
         SELECT position FROM tasks t
-        WHERE job_id = $1 AND state = 'pending' AND memory <= $3 AND cost <= $4
+        WHERE job_id = $1 AND state = 'pending' AND memory + 0 <= $3 AND cost <= $4
           AND (claims = 0 OR $5 OR NOT EXISTS (
                 SELECT 1 FROM claims c WHERE c.job_id = $1 AND c.position = t.position
                                          AND c.worker_id = $2 AND (c.twin OR t.claims < 3)))

@@ -130,7 +130,12 @@ impl Certificate {
     /// Checks that the tasks cover the job's rows, that their checksums hold and their zeros' indices
     /// chain, and that the table claims no more than follows from the outcomes. It recomputes no task.
     pub fn from_json(bytes: &[u8]) -> Result<Self, CertificateError> {
-        let syntax = |error: serde_json::Error| match error.is_eof() {
+        let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
+        // The parser calls a cut inside a number a syntax error, at the very end.
+        let lines = bytes.split(|&byte| byte == b'\n');
+        let end = (lines.clone().count(), lines.clone().next_back().map_or(0, <[u8]>::len));
+        let is_cut = |error: &serde_json::Error| error.is_syntax() && (error.line(), error.column()) >= end;
+        let syntax = |error: serde_json::Error| match error.is_eof() || is_cut(&error) {
             true => CertificateError::CutShort { line: error.line(), column: error.column() },
             false => CertificateError::Syntax(error.to_string()),
         };
@@ -138,7 +143,6 @@ impl Certificate {
         struct Version {
             format: Value,
         }
-        let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
         let Version { format } = serde_json::from_slice(bytes).map_err(syntax)?;
         if format != FORMAT {
             return Err(CertificateError::Format(format.to_string()));

@@ -141,7 +141,7 @@ fn an_outcome_that_contradicts_itself_is_named() {
 
 #[test]
 fn a_cut_file_and_an_unknown_format_are_named() {
-    for end in [0, 1, GOOD.len() / 2, GOOD.len() - 1] {
+    for end in [0, 1, GOOD.len() - 1].into_iter().chain(GOOD.len() / 2..GOOD.len() / 2 + 60) {
         assert!(
             Certificate::from_json(&GOOD.as_bytes()[..end]).unwrap_err().to_string().contains("cut short")
         );

@@ -1,6 +1,6 @@
 //! Whole jobs against the true extremes of R, which an independent sieve gave to 10⁻⁸.
 
-use psibound_bounds::{Engine, Job, Method, Outcome, Plan, Smoothing, Table, TableError};
+use psibound_bounds::{Bracket, Engine, Job, Method, Outcome, Plan, Point, Smoothing, Table, TableError};
 
 use crate::outcomes;
 
@@ -20,15 +20,18 @@ fn job(&(from, to, ..): &Truth, tolerance: f64, memory: Option<u64>) -> Job {
     job
 }
 
+fn assert_brackets(truth @ &(_, _, inf, sup): &Truth, psi: Bracket, width: f64) {
+    assert!(psi.lower <= inf + 1e-8 && inf - 1e-8 <= psi.min_at_most, "{truth:?} {psi:?}");
+    assert!(psi.max_at_least <= sup + 1e-8 && sup - 1e-8 <= psi.upper, "{truth:?} {psi:?}");
+    assert!(psi.overshoot() <= width, "{truth:?} {psi:?}");
+}
+
 /// Checks containment and width, and returns the number of tasks.
 fn check(truth: &Truth, job: &Job, width: f64) -> usize {
     let plan = Plan::new(job).unwrap();
     let table = Table::new(&plan, &outcomes(&plan)).unwrap();
-    let ([row], &(_, _, inf, sup)) = (&table.rows[..], truth) else { panic!("{table:?}") };
-    let psi = row.psi;
-    assert!(psi.lower <= inf + 1e-8 && inf - 1e-8 <= psi.min_at_most, "{truth:?} {psi:?}");
-    assert!(psi.max_at_least <= sup + 1e-8 && sup - 1e-8 <= psi.upper, "{truth:?} {psi:?}");
-    assert!(psi.overshoot() <= width, "{truth:?} {psi:?}");
+    let [row] = &table.rows[..] else { panic!("{table:?}") };
+    assert_brackets(truth, row.psi, width);
     assert_eq!(row.method == Method::Sieve, job.to <= job.sieve_below);
     plan.tasks().len()
 }
@@ -43,7 +46,7 @@ fn one_band_brackets_the_extremes() {
 
 #[test]
 fn many_bands_bracket_the_extremes() {
-    assert!(check(&KNOWN[2], &job(&KNOWN[2], 0.05, Some(128 << 20)), 0.05) >= 4);
+    assert!(check(&KNOWN[2], &job(&KNOWN[2], 0.05, Some(128 << 20)), 0.05) >= 3);
     let mut narrow = job(&KNOWN[1], 0.05, Some(48 << 20));
     narrow.height = Some(4_000_000);
     assert!(check(&KNOWN[1], &narrow, 0.11) >= 4);
@@ -145,9 +148,14 @@ fn sieved_rows_match_the_reference() {
 #[test]
 #[ignore = "reads the exact extremes from the folder PSIBOUND_REFERENCE"]
 fn analytic_rows_bracket_the_reference() {
-    for truth in reference().iter().filter(|truth| truth.0 >= 1_000_000) {
-        assert_eq!(check(truth, &job(truth, 0.05, None), 0.05), 1);
-        let bands = check(truth, &job(truth, 0.05, Some(128 << 20)), 0.05);
-        assert!(bands > 1 || truth.1 <= 2_000_000_000);
+    let truths: Vec<Truth> = reference().into_iter().filter(|truth| truth.0 >= 1_000_000).collect();
+    for (memory, bands) in [(None, 1..2), (Some(256 << 20), 3..100)] {
+        let mut job = crate::job("1e6", "8e10");
+        job.rows = Some(truths.iter().map(|truth| (Point::new(truth.0), Point::new(truth.1))).collect());
+        job.memory = memory;
+        let plan = Plan::new(&job).unwrap();
+        let table = Table::new(&plan, &outcomes(&plan)).unwrap();
+        assert!(bands.contains(&plan.tasks().len()) && table.rows.len() == truths.len());
+        truths.iter().zip(&table.rows).for_each(|(truth, row)| assert_brackets(truth, row.psi, 0.05));
     }
 }

@@ -4,7 +4,7 @@ mod access;
 mod admin;
 mod args;
 mod certificate;
-mod daemons;
+mod coordinator;
 mod eval;
 mod exit;
 mod import;
@@ -19,6 +19,7 @@ mod table;
 mod units;
 mod verify;
 mod watch;
+mod worker;
 mod zeros;
 
 use std::process::ExitCode;
@@ -46,9 +47,9 @@ enum Command {
     /// Show a job's rows, zeros, tasks, memory and core-hours, before any is spent
     Plan(plan::Preview),
     /// Serve jobs to workers
-    Coordinator(daemons::Coordinate),
+    Coordinator(coordinator::Coordinate),
     /// Join a coordinator and compute its tasks
-    Worker(daemons::Work),
+    Worker(worker::Work),
     /// Queue a job, and print its id
     Submit(admin::Submit),
     /// Show how far a job is, or every unfinished job

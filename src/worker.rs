@@ -1,0 +1,37 @@
+//! `worker`: the process that computes a cluster's tasks.
+
+use std::time::Duration;
+
+use anyhow::Result;
+use clap::Args;
+
+use crate::args::{self, AccessArg, ThreadsArg};
+use crate::exit::stop_signal;
+
+#[derive(Args)]
+pub struct Work {
+    #[command(flatten)]
+    access: AccessArg,
+    #[command(flatten)]
+    threads: ThreadsArg,
+    /// Take no task that needs more, as 512M or 8G [default: the least that the machine, cgroups and Slurm allow]
+    #[arg(long, env = "PSIBOUND_MEMORY", value_name = "SIZE", value_parser = args::size)]
+    memory: Option<u64>,
+    /// Stop after this long, as 90m or 4h, and take no task that would not end by then [default: the Slurm job's end]
+    #[arg(long, env = "PSIBOUND_TIME_LIMIT", value_name = "TIME", value_parser = humantime::parse_duration)]
+    time_limit: Option<Duration>,
+    /// Stop after this long without a task, as 30s or 10m
+    #[arg(long, env = "PSIBOUND_IDLE_TIMEOUT", value_name = "TIME", value_parser = humantime::parse_duration)]
+    idle_timeout: Option<Duration>,
+}
+
+impl Work {
+    pub async fn execute(self) -> Result<()> {
+        let mut options = psibound_worker::Options::default();
+        options.threads = self.threads.get();
+        options.memory = self.memory;
+        options.time_limit = self.time_limit;
+        options.idle_timeout = self.idle_timeout;
+        Ok(psibound_worker::work(&self.access.read()?, &options, stop_signal()?).await?)
+    }
+}

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use clap::Args;
-use psibound_bounds::{Evaluated, Evaluation, Job, Point, Progress};
+use psibound_bounds::{Evaluated, Evaluation, Job, Point, Progress, TaskError};
 
 use crate::args::{ThreadsArg, whole};
 use crate::exit::bad_input;
@@ -13,6 +13,7 @@ use crate::job_args::SmoothingArgs;
 use crate::output::Output;
 use crate::progress::ProgressLine;
 use crate::units;
+use crate::zeros::{FilesArgs, blame, describe_checks};
 
 #[derive(Args)]
 pub struct Eval {
@@ -25,6 +26,8 @@ pub struct Eval {
     #[command(flatten)]
     smoothing: SmoothingArgs,
     #[command(flatten)]
+    zeros: FilesArgs,
+    #[command(flatten)]
     threads: ThreadsArg,
     #[command(flatten)]
     output: Output,
@@ -35,6 +38,7 @@ impl Eval {
         let mut options = Job::up_to(Point::new(0));
         options.height = self.height;
         self.smoothing.apply(&mut options);
+        options.zeros = self.zeros.survey()?;
         let evaluation = Evaluation::new(&self.x, &options).map_err(bad_input)?;
 
         let (pool, progress, (sender, receiver)) = (self.threads.pool()?, &Progress::default(), channel());
@@ -49,7 +53,11 @@ impl Eval {
                     result => return result,
                 }
             }
-        })??;
+        })?;
+        let result = result.map_err(|error| match error {
+            TaskError::Zeros(error) => blame(error),
+            error => error.into(),
+        })?;
         self.output.print(&result, text(&result))
     }
 }
@@ -65,5 +73,6 @@ fn text(result: &Evaluated) -> String {
             .logan
             .map(|logan| format!("logan      c = {}, ε = {:e}, α = {}", logan.c, logan.eps, logan.alpha)),
     );
+    lines.extend(result.files.map(|checks| format!("files      {}", describe_checks(checks))));
     lines.join("\n")
 }

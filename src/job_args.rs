@@ -8,7 +8,9 @@ use psibound_bounds::{Engine, Job, Plan, Point, Ratio, Smoothing};
 
 use crate::args::{size, whole};
 use crate::exit::bad_input;
+use crate::output::note;
 use crate::rows_file;
+use crate::zeros::FilesArgs;
 
 /// What to compute. Defaults are left to [`Job::up_to`].
 #[derive(Args)]
@@ -67,6 +69,8 @@ pub struct JobArgs {
     audit: f64,
     #[command(flatten)]
     smoothing: SmoothingArgs,
+    #[command(flatten)]
+    zeros: FilesArgs,
 }
 
 /// How R becomes a sum over zeros.
@@ -116,7 +120,11 @@ impl JobArgs {
         job.tolerance = self.tolerance.unwrap_or(job.tolerance);
         job.height = self.height;
         job.memory = self.memory;
+        job.zeros = self.zeros.survey()?;
         let plan = Plan::new(&job).map_err(bad_input)?;
+        if job.zeros.is_some() && plan.tasks().iter().all(|task| task.zero_files().is_none()) {
+            note("warning: this job needs none of the zeros in --zeros");
+        }
         Ok((job, plan))
     }
 }

@@ -3,6 +3,7 @@
 use anyhow::Result;
 use clap::Args;
 use psibound_bounds::{Method, Plan, Row, Task};
+use psibound_zeta::{ZeroFiles, expected_count};
 use serde::Serialize;
 use serde_json::json;
 
@@ -35,6 +36,8 @@ pub struct Totals {
     rows: usize,
     tasks: usize,
     zeros: u64,
+    /// Of those, about how many are read.
+    zeros_from_files: u64,
     /// Of the largest task, in bytes.
     pub memory: u64,
     core_hours: f64,
@@ -43,10 +46,13 @@ pub struct Totals {
 impl Totals {
     pub fn of(plan: &Plan) -> Self {
         let tasks = plan.tasks();
+        let count =
+            |files: &ZeroFiles| (expected_count(files.to as f64) - expected_count(files.from as f64)) as u64;
         Self {
             rows: plan.rows().len(),
             tasks: tasks.len(),
             zeros: tasks.iter().map(Task::zeros).sum(),
+            zeros_from_files: tasks.iter().filter_map(Task::zero_files).map(count).sum(),
             memory: tasks.iter().map(Task::memory).max().unwrap_or(0),
             core_hours: tasks.iter().map(Task::cost).sum::<f64>() / 3600.0,
         }
@@ -58,6 +64,9 @@ impl std::fmt::Display for Totals {
         writeln!(f, "rows        {}", self.rows)?;
         writeln!(f, "tasks       {}", self.tasks)?;
         writeln!(f, "zeros       {}", self.zeros)?;
+        if self.zeros_from_files > 0 {
+            writeln!(f, "from files  {}", self.zeros_from_files)?;
+        }
         writeln!(f, "memory      {} for the largest task", units::bytes(self.memory))?;
         write!(
             f,

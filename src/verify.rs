@@ -11,12 +11,13 @@ use crate::args::ThreadsArg;
 use crate::exit::bad_input;
 use crate::output::{Output, note};
 use crate::units;
+use crate::zeros::describe_checks;
 
 #[derive(Args)]
 pub struct Verify {
     /// A file from `run --certificate` or `certificate`
     certificate: PathBuf,
-    /// Also redo this many random tasks with the other engine; bands come before sieve tasks
+    /// Also redo this many random tasks with the other engine and the generator's zeros; bands come before sieve tasks
     #[arg(long, env = "PSIBOUND_RECOMPUTE", value_name = "N", default_value = "0")]
     recompute: usize,
     /// Also redo this task, by its place in the certificate from 0; may be repeated
@@ -50,7 +51,7 @@ impl Verify {
                 units::duration(task.cost())
             ));
             let fresh = pool
-                .install(|| task.twin().run(&Progress::default()))
+                .install(|| task.twin().with_zeros_at(None).run(&Progress::default()))
                 .with_context(|| format!("cannot recompute tasks[{index}]"))?;
             ensure!(
                 task.agrees(stored, &fresh),
@@ -82,12 +83,20 @@ impl Verify {
         let program =
             "this program, which shares its zero generator and its sieve with the one that wrote the file"
                 .to_owned();
+        let files = certificate
+            .checks_of_files()
+            .map(|checks| format!("the tasks' word on their files: {}", describe_checks(checks)));
         let theorems = certificate
             .relies_on()
             .into_iter()
             .map(|reliance| format!("{}: {}", reliance.kind, reliance.statement));
-        let trusted: Vec<String> =
-            (left > 0).then_some(outcomes).into_iter().chain([program]).chain(theorems).collect();
+        let trusted: Vec<String> = (left > 0)
+            .then_some(outcomes)
+            .into_iter()
+            .chain(files)
+            .chain([program])
+            .chain(theorems)
+            .collect();
 
         let complete = finished.len() == tasks.len();
         let verdict = if complete {

@@ -1,8 +1,9 @@
 //! `worker`: the process that computes a cluster's tasks.
 
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use clap::Args;
 
 use crate::args::{self, AccessArg, ThreadsArg};
@@ -23,6 +24,16 @@ pub struct Work {
     /// Stop after this long without a task, as 30s or 10m
     #[arg(long, env = "PSIBOUND_IDLE_TIMEOUT", value_name = "TIME", value_parser = humantime::parse_duration)]
     idle_timeout: Option<Duration>,
+    /// Read zeros here, instead of at every job's --zeros or, as THEIRS=PATH, at that one; may be repeated
+    #[arg(long, env = "PSIBOUND_ZEROS", value_name = "[THEIRS=]PATH", value_parser = mapping)]
+    zeros: Vec<(Option<PathBuf>, PathBuf)>,
+}
+
+fn mapping(text: &str) -> Result<(Option<PathBuf>, PathBuf)> {
+    let pair = text.split_once('=').filter(|_| !Path::new(text).exists());
+    let (theirs, ours) = pair.map_or((None, text), |(theirs, ours)| (Some(theirs.into()), ours));
+    ensure!(Path::new(ours).exists(), "there is no file or folder {ours}");
+    Ok((theirs, ours.into()))
 }
 
 impl Work {
@@ -32,6 +43,8 @@ impl Work {
         options.memory = self.memory;
         options.time_limit = self.time_limit;
         options.idle_timeout = self.idle_timeout;
+        options.zeros = self.zeros;
+        options.zeros.sort_by_key(|(theirs, _)| theirs.is_none());
         Ok(psibound_worker::work(&self.access.read()?, &options, stop_signal()?).await?)
     }
 }

@@ -37,9 +37,5 @@ pub(crate) fn inspect(
 
 /// The counts at the two ends of a band. A sieve has none.
 pub(crate) fn counts(task: &Task, outcome: &Outcome) -> Vec<Count> {
-    let (task, outcome) = (serde_json::json!(task), serde_json::json!(outcome));
-    let count = |(end, count)| {
-        Some(Count { height: task["band"][end].as_u64()?, zeros: outcome["band"][count].as_u64()? })
-    };
-    [("from", "zeros_below"), ("to", "zeros_through")].into_iter().filter_map(count).collect()
+    task.counts(outcome).into_iter().flatten().map(|(height, zeros)| Count { height, zeros }).collect()
 }

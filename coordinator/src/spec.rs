@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::str::FromStr;
 
-use psibound_bounds::Job;
+use psibound_bounds::{Job, ZeroFiles};
 use psibound_proto::v1;
 use tonic::Status;
 
@@ -26,6 +26,12 @@ pub(crate) fn encode(job: &Job) -> v1::Job {
         alpha: job.alpha,
         cut: job.cut,
         audit: Some(job.audit),
+        zeros: job.zeros.as_ref().map(|files| v1::ZeroFiles {
+            path: files.path.to_string_lossy().into(),
+            accuracy: files.accuracy,
+            from: files.from,
+            to: files.to,
+        }),
     }
 }
 
@@ -47,6 +53,7 @@ pub(crate) fn decode(spec: v1::Job) -> Result<Job, Status> {
         alpha,
         cut,
         audit,
+        zeros,
     } = spec;
     let mut job = Job::up_to(parse("to", &to)?);
     set(&mut job.from, "from", from)?;
@@ -60,6 +67,7 @@ pub(crate) fn decode(spec: v1::Job) -> Result<Job, Status> {
     job.audit = audit.unwrap_or(job.audit);
     (job.height, job.memory, job.prove) = (height, memory, prove);
     (job.c, job.eps, job.alpha, job.cut) = (c, eps, alpha, cut);
+    job.zeros = zeros.map(|files| ZeroFiles::new(files.path.into(), files.accuracy, files.from, files.to));
     Ok(job)
 }
 
@@ -92,6 +100,7 @@ mod tests {
             ("1.5".parse().unwrap(), "logan".parse().unwrap(), "float".parse().unwrap());
         (job.tolerance, job.audit, job.height, job.memory) = (0.1, 0.2, Some(3), Some(4));
         [job.prove, job.c, job.eps, job.alpha, job.cut] = [5.0, 6.0, 7.0, 8.0, 9.0].map(Some);
+        job.zeros = Some(ZeroFiles::new("zeros".into(), 1e-9, 32, 64));
 
         // An option that is added to `Job` fails here until it is set above.
         let (set, default) = (serde_json::json!(job), serde_json::json!(plain));

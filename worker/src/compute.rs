@@ -4,12 +4,14 @@ use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
-use psibound_bounds::{Progress, Task};
+use psibound_bounds::{Progress, Task, ZeroFiles};
 use psibound_proto::MAX_OUTCOME_BYTES;
 use psibound_proto::v1::Outcome;
 use psibound_proto::v1::report_request::Result as Report;
 use rayon::ThreadPool;
 use tokio::sync::oneshot;
+
+use crate::Options;
 
 /// Why a task has no outcome.
 #[derive(Debug, thiserror::Error)]
@@ -26,10 +28,17 @@ enum Failure {
 pub(crate) fn start(
     pool: &ThreadPool,
     task: Vec<u8>,
+    options: &Options,
     progress: Arc<Progress>,
 ) -> impl Future<Output = Report> {
-    let computing = spawn(pool, move || run(&task, &progress));
-    async { computing.await.map_or_else(Report::Failure, Report::Outcome) }
+    let options = options.clone();
+    let computing = spawn(pool, move || match run(&task, &options, &progress) {
+        Err(Failure::Task(error)) if error.lacks_files() && !options.solo => {
+            Ok(Report::LacksFiles(error.to_string()))
+        }
+        result => result.map(Report::Outcome),
+    });
+    async { computing.await.unwrap_or_else(Report::Failure) }
 }
 
 /// Checks that this machine gets known results right.
@@ -37,8 +46,14 @@ pub(crate) async fn self_test(pool: &ThreadPool) -> Result<(), String> {
     spawn(pool, || Ok(psibound_bounds::self_test()?)).await
 }
 
-fn run(task: &[u8], progress: &Progress) -> Result<Outcome, Failure> {
-    let task: Task = serde_json::from_slice(task)?;
+fn run(task: &[u8], options: &Options, progress: &Progress) -> Result<Outcome, Failure> {
+    let mut task: Task = serde_json::from_slice(task)?;
+    let fits = |files: &ZeroFiles| {
+        options.zeros.iter().find(|(theirs, _)| theirs.as_ref().is_none_or(|path| *path == files.path))
+    };
+    if let Some((_, ours)) = task.zero_files().and_then(fits) {
+        task = task.with_zeros_at(Some(ours));
+    }
     tracing::info!(%task, "computing");
     let json = serde_json::to_vec(&task.run(progress)?)?;
     if json.len() > MAX_OUTCOME_BYTES {
@@ -78,7 +93,7 @@ mod tests {
         let result = spawn::<()>(&pool, || panic!("attempt to add with overflow")).await;
         assert_eq!(result, Err("the worker panicked: attempt to add with overflow".into()));
 
-        let report = start(&pool, b"not a task".to_vec(), Arc::default()).await;
+        let report = start(&pool, b"not a task".to_vec(), &Options::default(), Arc::default()).await;
         assert!(matches!(report, Report::Failure(reason) if reason.contains("not valid JSON")));
     }
 }

@@ -88,7 +88,7 @@ impl Worker {
                 }
             };
             let Some(assignment) = assignment else { return Ok(()) };
-            self.undelivered = self.compute(assignment).await?;
+            self.undelivered = self.compute(assignment, options).await?;
             self.deliver().await?;
         }
     }
@@ -117,11 +117,15 @@ impl Worker {
     }
 
     /// `None` if the lease was lost on the way.
-    async fn compute(&self, assignment: Assignment) -> Result<Option<ReportRequest>, Error> {
+    async fn compute(
+        &self,
+        assignment: Assignment,
+        options: &Options,
+    ) -> Result<Option<ReportRequest>, Error> {
         let Assignment { attempt, task, renew_after_ms } = assignment;
         let progress = CancelOnDrop(Arc::default());
         let started = Instant::now();
-        let mut computing = std::pin::pin!(compute::start(&self.pool, task, progress.0.clone()));
+        let mut computing = std::pin::pin!(compute::start(&self.pool, task, options, progress.0.clone()));
         tokio::select! {
             result = &mut computing => {
                 let elapsed_ms = started.elapsed().as_millis() as u64;
@@ -160,6 +164,11 @@ impl Worker {
         match (self.link.report(report).await?, &report.result) {
             (true, _) => info!(seconds = report.elapsed_ms as f64 / 1e3, "done"),
             (false, Some(Report::Failure(reason))) => warn!("the task failed: {reason}"),
+            (false, Some(Report::LacksFiles(reason))) => {
+                warn!(
+                    "leaving this job's zeros to other workers: {reason}; if they are elsewhere here, give --zeros PATH"
+                )
+            }
             (false, _) => warn!("the coordinator did not accept the outcome"),
         }
         self.undelivered = None;

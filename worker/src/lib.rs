@@ -9,6 +9,7 @@ mod link;
 mod machine;
 
 use std::num::NonZeroUsize;
+use std::path::PathBuf;
 use std::time::Duration;
 
 pub use daemon::work;
@@ -29,8 +30,11 @@ pub struct Options {
     pub idle_timeout: Option<Duration>,
     /// Take tasks of this job only.
     pub only_job: Option<u64>,
+    /// Where this machine keeps files of zeros: a job's path, or `None` for any, and the path to read
+    /// instead. The first that fits is used. Default: the job's own path.
+    pub zeros: Vec<(Option<PathBuf>, PathBuf)>,
     /// Be the only worker, for someone who waits for the result: skip the self-test, and fail at once
-    /// if quarantined.
+    /// if quarantined. To lack a task's files is then a failure.
     pub solo: bool,
 }
 

@@ -61,9 +61,9 @@ impl Admin for Service {
         let job = request.into_inner().job_id;
         if self.store.retry(job).await? {
             tracing::info!(job, "a job is queued again");
-            self.work_available.notify_waiters();
             self.job_complete.notify_one();
         }
+        self.work_available.notify_waiters();
         Ok(Response::new(RetryResponse { status: Some(self.store.job_status(job, self.clock()).await?) }))
     }
 

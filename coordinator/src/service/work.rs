@@ -105,6 +105,7 @@ impl Service {
     async fn record(&self, attempt: Attempt, report: Report, elapsed_ms: u64) -> Result<Receipt, StoreError> {
         let failure = match report {
             Report::Failure(reason) => reason,
+            Report::LacksFiles(reason) => return self.store.excuse(attempt, printable(&reason)).await,
             Report::Outcome(outcome) => {
                 let (task, twin) = match self.store.attempted(attempt).await? {
                     Ok(attempted) => attempted,

@@ -25,6 +25,7 @@ struct NewTask {
     memory: u64,
     zeros: u64,
     audited: bool,
+    reads_files: bool,
     json: Vec<u8>,
     finished: Option<(v1::Outcome, Vec<Count>)>,
 }
@@ -42,7 +43,17 @@ impl NewJob {
             };
             let (cost, memory, zeros, json) =
                 (task.cost(), task.memory(), task.zeros(), serde_json::to_vec(task)?);
-            tasks.push(NewTask { position, cost, memory, zeros, audited: false, json, finished });
+            let reads_files = task.zero_files().is_some();
+            tasks.push(NewTask {
+                position,
+                cost,
+                memory,
+                zeros,
+                audited: false,
+                reads_files,
+                json,
+                finished,
+            });
         }
         // Finished tasks are drawn too, and apart, in case they are ever computed again.
         for finished in [false, true] {
@@ -82,7 +93,7 @@ async fn insert(db: &mut Connection, mut job: NewJob, clock: Clock) -> Result<u6
     }
 
     let (mut tasks, mut outcomes, mut counts) = (Vec::new(), Vec::new(), Vec::new());
-    for NewTask { position, cost, memory, zeros, audited, json, finished } in &job.tasks {
+    for NewTask { position, cost, memory, zeros, audited, reads_files, json, finished } in &job.tasks {
         let state = Value::Text(Some(if finished.is_some() { "done" } else { "pending" }));
         let (job, at) = (id.value(), position.value());
         tasks.push([
@@ -93,6 +104,7 @@ async fn insert(db: &mut Connection, mut job: NewJob, clock: Clock) -> Result<u6
             memory.value(),
             zeros.value(),
             audited.value(),
+            reads_files.value(),
             json.value(),
         ]);
         if let Some((outcome, its_counts)) = finished {
@@ -101,8 +113,11 @@ async fn insert(db: &mut Connection, mut job: NewJob, clock: Clock) -> Result<u6
             counts.extend(its_counts.iter().map(|&count| (*position, count)));
         }
     }
-    db.insert("INSERT INTO tasks (job_id, position, state, cost, memory, zeros, audited, task)", &tasks)
-        .await?;
+    db.insert(
+        "INSERT INTO tasks (job_id, position, state, cost, memory, zeros, audited, reads_files, task)",
+        &tasks,
+    )
+    .await?;
     let into =
         "INSERT INTO outcomes (job_id, position, protocol_version, numerics_version, checksum, outcome)";
     db.insert(into, &outcomes).await?;

@@ -55,7 +55,8 @@ impl Store {
         Ok(Some(id))
     }
 
-    /// Queues a job again, with its failures forgotten. Whether it was failed or cancelled.
+    /// Queues a job again, with its failures forgotten. Whether it was failed or cancelled. In any
+    /// case, workers that lacked its files look again.
     pub async fn retry(&self, job: u64) -> Result<bool> {
         self.write(move |db| Box::pin(retry(db, job))).await
     }
@@ -112,6 +113,7 @@ async fn resume(db: &mut Connection, job: u64) -> Result<()> {
 }
 
 async fn retry(db: &mut Connection, job: u64) -> Result<bool> {
+    db.run("DELETE FROM without_files WHERE job_id = $1", &[&job]).await?;
     let reopen = "UPDATE jobs SET state = 'queued', error = NULL, ended_at = NULL, lead = 0
                   WHERE id = $1 AND state IN ('failed', 'cancelled')";
     if db.run(reopen, &[&job]).await? == 0 {

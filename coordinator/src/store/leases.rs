@@ -115,18 +115,21 @@ async fn held(db: &mut Connection, worker: &Asker, clock: Clock) -> Result<Optio
 ///
 /// - The first three computations of an audited task go to three workers. A fourth, with the other
 ///   engine, may go to either that has not used it.
-/// - A task that it has just failed is left to another.
+/// - A task that it has just failed is left to another, even one that is silent for now: after an outage
+///   a broken worker may be the first to return, and must not use up the task's tries.
+/// - A worker that lacks the job's files gets no task that reads them.
 ///
 /// `+ 0` keeps the planner from the index on memory, with which it would sort every pending task.
 const TAKE: &str = "
     UPDATE tasks SET state = 'running' WHERE job_id = $1 AND position = (
         SELECT position FROM tasks t
         WHERE job_id = $1 AND state = 'pending' AND memory + 0 <= $3 AND cost <= $4
+          AND NOT (reads_files AND EXISTS (SELECT 1 FROM without_files WHERE job_id = $1 AND worker_id = $2))
           AND (claims = 0 OR $5 OR NOT EXISTS (
                 SELECT 1 FROM claims c WHERE c.job_id = $1 AND c.position = t.position
                                          AND c.worker_id = $2 AND (c.twin OR t.claims < 3)))
           AND (failed_by IS NULL OR failed_by <> $2 OR failed_at < $6 OR $5 OR NOT EXISTS (
-                SELECT 1 FROM workers w WHERE w.present AND w.id <> $2 AND w.seen_at >= $7
+                SELECT 1 FROM workers w WHERE w.present AND w.id <> $2 AND w.seen_at >= $6
                                           AND w.memory >= t.memory AND NOT (w.draining OR w.quarantined)))
         ORDER BY position LIMIT 1)
     RETURNING position, claims, cost, task";
@@ -145,10 +148,7 @@ async fn choose(db: &mut Connection, worker: &Asker, ask: Ask, clock: Clock) -> 
         let most_cost =
             core_seconds.map_or(f64::MAX, |left| forecast::affordable(left, spent_cost, spent_seconds));
         let taken: Option<(i64, i64, f64, Vec<u8>)> = db
-            .first(
-                TAKE,
-                &[&job, &worker.id, &worker.memory, &most_cost, &ask.solo, &shunned_since, &clock.horizon()],
-            )
+            .first(TAKE, &[&job, &worker.id, &worker.memory, &most_cost, &ask.solo, &shunned_since])
             .await?;
         let Some((position, claims, cost, task)) = taken else { continue };
 

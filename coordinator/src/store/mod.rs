@@ -13,6 +13,7 @@ mod status;
 #[cfg(test)]
 pub(crate) mod tests;
 mod withdrawal;
+mod without_files;
 mod workers;
 mod writer;
 

@@ -1,10 +1,10 @@
 //! How far each job is, why it waits, and what each worker does. Nothing here writes.
 
-use psibound_bounds::NUMERICS_VERSION;
+use psibound_bounds::{Job, NUMERICS_VERSION};
 use psibound_proto::v1::{HeldTask, JobState, JobStatus, WorkerStatus};
 
 use super::backend::Connection;
-use super::{Clock, PAGE, Result, Store, workers};
+use super::{Clock, PAGE, Result, Store, without_files, workers};
 use crate::error::StoreError;
 use crate::forecast::{self, Effort, Totals};
 use crate::spec;
@@ -122,7 +122,7 @@ impl Store {
             effort.threads = crew.threads;
             waiting = match self.trouble() {
                 Some(trouble) => Some(format!("the database cannot be written: {}", trouble.reason)),
-                None => hindrance(db, &job, &crew, effort.running.is_empty()).await?,
+                None => hindrance(db, &job, &crew, effort.running.is_empty(), clock).await?,
             };
         }
         let state =
@@ -162,7 +162,13 @@ async fn crew(db: &mut Connection, job: i64, clock: Clock) -> Result<Crew> {
 }
 
 /// What, other than the work itself, stands between an active job and its end.
-async fn hindrance(db: &mut Connection, job: &JobRow, crew: &Crew, is_still: bool) -> Result<Option<String>> {
+async fn hindrance(
+    db: &mut Connection,
+    job: &JobRow,
+    crew: &Crew,
+    is_still: bool,
+    clock: Clock,
+) -> Result<Option<String>> {
     if job.numerics_version != i64::from(NUMERICS_VERSION) {
         let planned = job.numerics_version;
         return Ok(Some(format!(
@@ -179,6 +185,12 @@ async fn hindrance(db: &mut Connection, job: &JobRow, crew: &Crew, is_still: boo
         return Ok(Some(format!(
             "a task needs {needed}M of memory, and no worker offers more than {offered}M"
         )));
+    }
+    // A database that is only being read may predate that table, and then has no such job.
+    if serde_json::from_str::<Job>(&job.spec)?.zeros.is_some()
+        && let Some(reason) = without_files::hindrance(db, job.id, clock).await?
+    {
+        return Ok(Some(reason));
     }
     if !is_still {
         return Ok(None);

@@ -1,7 +1,7 @@
 //! R at one point, from a direct sum over zeros that are streamed and dropped.
 
 use psibound_numerics::{Bound, Direct, Interval};
-use psibound_zeta::{Band, Height, Segment, expected_count};
+use psibound_zeta::{Band, Checks, Height, Segment, ZeroFiles, expected_count};
 use rug::Rational;
 use serde::Serialize;
 
@@ -21,6 +21,7 @@ pub struct Evaluation {
     /// Each at its log x: the lower side's, the upper side's, and perhaps the paper's partial sum.
     sums: Vec<(Coefficients, Interval)>,
     allowances: Vec<Bound>,
+    files: Option<ZeroFiles>,
 }
 
 /// The result of an [`Evaluation`].
@@ -38,10 +39,13 @@ pub struct Evaluated {
     /// The parameters of the paper's smoothing, if it was used.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub logan: Option<LoganParameters>,
+    /// What was checked of those that came from files.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub files: Option<Checks>,
 }
 
 impl Evaluation {
-    /// At the real number that `x` spells, with the smoothing and its parameters taken from `options`.
+    /// At the real number that `x` spells, with the smoothing and the files of zeros taken from `options`.
     /// The zeros go up to its height, or else as far as its tolerance asks on each side.
     pub fn new(x: &str, options: &Job) -> Result<Self, JobError> {
         let exact = crate::exactly(x).map_err(|error| JobError::Point(format!("x is {x}: {error}")))?;
@@ -63,7 +67,7 @@ impl Evaluation {
                 sums.push((Coefficients::Logan(buthe.partial_sum()), y.clone()));
             }
         }
-        Ok(Self { height, logan, sums, allowances })
+        Ok(Self { height, logan, sums, allowances, files: job.zeros })
     }
 
     /// Finds the zeros and adds them up, on the current `rayon` pool.
@@ -75,11 +79,18 @@ impl Evaluation {
                 let (part, mass) = point.real_part(coefficients, &heights);
                 part.widen(coefficients.error() * mass)
             });
-            (parts.collect::<Vec<_>>(), uncertainty(&segment.zeros, BITS), heights.len() as u64)
+            (
+                parts.collect::<Vec<_>>(),
+                uncertainty(&segment.zeros, BITS),
+                heights.len() as u64,
+                segment.checks,
+            )
         };
         let (mut totals, mut moved, mut zeros) = (vec![Interval::from(0); points.len()], Bound::ZERO, 0);
-        for segment in Band::new(Height::new(0), Height::new(self.height))?.segments(add_up) {
-            let (parts, more, count) = segment?;
+        let (band, mut files) = (Band::new(Height::new(0), Height::new(self.height))?, None);
+        for segment in band.segments_from(self.files.as_ref(), &add_up) {
+            let (parts, more, count, checks) = segment?;
+            files = files.into_iter().chain(checks).reduce(|sum, checks| sum + checks);
             totals.iter_mut().zip(parts).for_each(|(total, part)| *total = &*total + part);
             (moved, zeros) = (moved + more, zeros + count);
             progress.reach(zeros as f64 / expected_count(self.height as f64))?;
@@ -90,6 +101,6 @@ impl Evaluation {
         let sum = totals.get(2).cloned().unwrap_or_else(|| (-totals[0].clone()).hull(&totals[1]));
         let [sum, remainder] =
             [Range::of(&sum), Range { lower: -below, upper: above }].map(|range| range.rounded(12));
-        Ok(Evaluated { sum, remainder, height: self.height, zeros, logan: self.logan })
+        Ok(Evaluated { sum, remainder, height: self.height, zeros, logan: self.logan, files })
     }
 }

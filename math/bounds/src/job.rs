@@ -1,5 +1,6 @@
 //! What a user asks for, its limits, and the rows that it names.
 
+pub use psibound_zeta::ZeroFiles;
 use serde::{Deserialize, Serialize};
 
 use crate::{Engine, Point, Ratio, Smoothing};
@@ -53,6 +54,9 @@ pub struct Job {
     pub cut: Option<f64>,
     /// The share of the tasks that are computed twice, by different workers and engines.
     pub audit: f64,
+    /// Where to read zeros. The generator supplies the heights that they lack.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub zeros: Option<ZeroFiles>,
 }
 
 /// Why a job cannot be planned. The messages name the command line's options.
@@ -98,6 +102,10 @@ pub enum JobError {
         "{aim} is out of reach within the limit of 1T of memory for a task: raise it, or accept wider bounds with --height"
     )]
     Unreachable { aim: String },
+    #[error(
+        "--zeros-accuracy {accuracy:e} costs up to {cost:.3} of {aim}: ask for less, or use more accurate zeros"
+    )]
+    Accuracy { aim: String, accuracy: f64, cost: f64 },
     #[error("--memory {} is too little for this job at {aim}: it needs --memory {}", size(*given), size(*needed))]
     TooLittleMemory { aim: String, given: u64, needed: u64 },
     #[error(
@@ -134,6 +142,7 @@ impl Job {
             alpha: None,
             cut: None,
             audit: 0.0,
+            zeros: None,
         }
     }
 
@@ -158,6 +167,12 @@ impl Job {
         within("--eps", self.eps, |eps| 0.0 < eps && eps < 1e-4, "above 0 and at most 1e-4")?;
         within("--alpha", self.alpha, |alpha| (0.0..1.0).contains(&alpha), "at least 0 and below 1")?;
         within("--cut", self.cut, |cut| 0.0 < cut && cut <= 1.0, "above 0 and at most 1")?;
+        require(
+            self.zeros.as_ref().is_none_or(ZeroFiles::is_well_formed),
+            JobError::Options(
+                "--zeros needs a path in UTF-8, an accuracy of at most 0.001, and heights that are multiples of 32",
+            ),
+        )?;
         let by_hand = [self.c, self.eps, self.alpha, self.cut].iter().any(Option::is_some);
         require(
             !by_hand || self.smoothing == Smoothing::Logan,

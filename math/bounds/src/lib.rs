@@ -31,7 +31,7 @@ mod task;
 pub use certificate::{Certificate, CertificateError, Reliance};
 pub use choice::{ChoiceError, Engine, Smoothing};
 pub use evaluation::{Evaluated, Evaluation};
-pub use job::{Job, JobError};
+pub use job::{Job, JobError, ZeroFiles};
 #[doc(hidden)]
 pub use number::exactly;
 pub use number::{NumberError, Point, Ratio};

@@ -9,9 +9,10 @@ pub fn self_test() -> Result<(), TaskError> {
     let require = |holds: bool, what| if holds { Ok(()) } else { Err(TaskError::SelfTest(what)) };
     let (progress, height) = (Progress::default(), 100_000);
     let sieved = SieveTask { from: 1_000_000, to: 2_000_000 }.run(&progress)?.psi;
-    let rows =
-        vec![AnalyticRow { from: Point::new(1_000_000), to: Point::new(2_000_000), height, logan: None }];
-    let run = |engine| BandTask { from: 0, to: height, memory: 0, engine, rows: rows.clone() }.run(&progress);
+    let row = AnalyticRow { from: Point::new(1_000_000), to: Point::new(2_000_000), height, logan: None };
+    let run = |engine| {
+        BandTask { from: 0, to: height, memory: 0, engine, rows: [row].into(), files: None }.run(&progress)
+    };
     let (fixed, float) = (run(Engine::Fixed)?, run(Engine::Float)?);
 
     require(fixed.zeros_through == 138_069, "Odlyzko's table has 138,069 zeros up to 1e5")?;

@@ -1,7 +1,9 @@
 //! Units of work and their results. Both are opaque, and travel through `serde`.
 
 use std::fmt;
+use std::path::Path;
 
+use psibound_zeta::{ZeroFiles, ZetaError};
 use serde::{Deserialize, Serialize};
 
 use crate::Progress;
@@ -39,7 +41,7 @@ pub enum TaskError {
     Cancelled,
     /// The zeros could not be certified.
     #[error(transparent)]
-    Zeros(#[from] psibound_zeta::ZetaError),
+    Zeros(#[from] ZetaError),
     /// The system refused the memory.
     #[error("cannot allocate the FFT's grid: {0}")]
     Memory(std::io::Error),
@@ -55,6 +57,13 @@ pub enum TaskError {
     /// No planner makes such a task.
     #[error("the task is malformed")]
     Malformed,
+}
+
+impl TaskError {
+    /// Whether this machine lacks the task's files of zeros, so that another may yet succeed.
+    pub fn lacks_files(&self) -> bool {
+        matches!(self, Self::Zeros(ZetaError::File(error)) if error.is_absence())
+    }
 }
 
 /// An outcome cannot belong to its task.
@@ -103,13 +112,41 @@ impl Task {
         }
     }
 
-    /// Whether two outcomes, of this task or of its twin, agree within their proved errors.
+    /// The files that it reads zeros from, if any.
+    pub fn zero_files(&self) -> Option<&ZeroFiles> {
+        match &self.0 {
+            Work::Band(task) => task.files.as_ref(),
+            Work::Sieve(_) => None,
+        }
+    }
+
+    /// The same task, with its files of zeros at another path, or with the generator in their place.
+    #[must_use]
+    pub fn with_zeros_at(mut self, path: Option<&Path>) -> Self {
+        if let Work::Band(BandTask { files, .. }) = &mut self.0 {
+            *files = files
+                .take()
+                .zip(path)
+                .map(|(files, path)| ZeroFiles::new(path.into(), files.accuracy, files.from, files.to));
+        }
+        self
+    }
+
+    /// Whether two outcomes, of this task or of its twin, agree within their proved errors. The second
+    /// may have the generator's zeros in place of files.
     pub fn agrees(&self, first: &Outcome, second: &Outcome) -> bool {
         let agree = match (&first.0, &second.0) {
             (Proved::Band(first), Proved::Band(second)) => first.agrees_with(second),
             _ => first == second,
         };
-        agree && self.check(first).is_ok() && self.check(second).is_ok()
+        let generated = || self.clone().with_zeros_at(None).check(second);
+        agree && self.check(first).is_ok() && self.check(second).or_else(|_| generated()).is_ok()
+    }
+
+    /// The heights at a band's two ends, each with the number of zeros up to it by this outcome.
+    pub fn counts(&self, outcome: &Outcome) -> Option<[(u64, u64); 2]> {
+        let (Work::Band(task), Proved::Band(outcome)) = (&self.0, &outcome.0) else { return None };
+        Some([(task.from, outcome.zeros_below), (task.to, outcome.zeros_through)])
     }
 
     /// Checks that an outcome has this task's shape and finite numbers. It does not recompute.

@@ -1,6 +1,7 @@
 //! A band of any width, streamed as segments that threads work on side by side.
 
 use std::f64::consts::TAU;
+use std::ops::Range;
 
 use psibound_numerics::{NarrowSum, TILE};
 use rayon::prelude::*;
@@ -8,7 +9,7 @@ use rayon::prelude::*;
 use crate::block::Stretch;
 use crate::logs::Logs;
 use crate::turing::MARGIN;
-use crate::{Height, Segment, Zero, ZetaError, low};
+use crate::{Height, Segment, Zero, ZeroFiles, ZetaError, files, low};
 
 /// About N(t): the smooth part of the count, which is off by a few at most. It proves nothing.
 pub fn expected_count(t: f64) -> f64 {
@@ -58,24 +59,71 @@ impl Band {
         self,
         map: impl Fn(Segment) -> T + Sync,
     ) -> impl Iterator<Item = Result<T, ZetaError>> {
-        let logs = Logs::new(self.top().terms());
-        let (threads, room) = (rayon::current_num_threads(), (self.memory / self.memory_per_thread()).max(1));
-        let batch = if room < threads as u64 { room as usize } else { 8 * threads };
-        let after = move |from: Height| (from, segment_end(from).min(self.to));
-        let mut ranges =
-            std::iter::successors(Some(after(self.from)), move |&(_, to)| (to < self.to).then(|| after(to)));
-
+        let (logs, mut ranges) = (self.logs(), self.ranges());
+        let batch = if self.threads() < rayon::current_num_threads() { 1 } else { 8 } * self.threads();
         let batches = std::iter::from_fn(move || {
             let ranges: Vec<_> = ranges.by_ref().take(batch).collect();
-            let results = ranges.par_iter().with_max_len(1).map(|&(from, to)| {
-                let segment = Segment::new(&logs, from, to)?;
-                Ok((from, segment.below..segment.below + segment.zeros.len() as u64, map(segment)))
-            });
-            (!ranges.is_empty()).then(|| results.collect::<Vec<_>>())
+            let results = ranges.par_iter().with_max_len(1).map(|&(from, to)| Segment::new(&logs, from, to));
+            (!ranges.is_empty()).then(|| results.map(|segment| Ok(link(segment?, &map))).collect::<Vec<_>>())
         });
-        let mut counted = None;
-        let chained = batches.flatten().map(move |result| {
-            let (height, indices, mapped) = result?;
+        chain(batches.flatten())
+    }
+
+    /// Like [`Self::segments`], but the heights that `files` cover are read from them. Those segments say
+    /// what was checked of them.
+    pub fn segments_from<T: Send>(
+        self,
+        files: Option<&ZeroFiles>,
+        map: &(impl Fn(Segment) -> T + Sync),
+    ) -> impl Iterator<Item = Result<T, ZetaError>> {
+        let clamp = |height: u64| Height::new(height).clamp(self.from, self.to);
+        let (from, to) =
+            files.map_or((self.to, self.to), |files| (clamp(files.from), clamp(files.to.max(files.from))));
+        let part = move |from, to| (from < to).then_some(Self { from, to, ..self });
+        let linked = move |segment| link(segment, map);
+        let generated =
+            move |band: Option<Self>| band.into_iter().flat_map(move |band| band.segments(linked));
+        let read = part(from, to)
+            .zip(files)
+            .into_iter()
+            .flat_map(move |(band, files)| files::segments(band, files, linked));
+        chain(generated(part(self.from, from)).chain(read).chain(generated(part(to, self.to))))
+    }
+
+    pub(crate) fn ends(&self) -> (Height, Height) {
+        (self.from, self.to)
+    }
+
+    pub(crate) fn logs(&self) -> Logs {
+        Logs::new(self.top().terms())
+    }
+
+    /// How many segments may be under way at once.
+    pub(crate) fn threads(&self) -> usize {
+        (self.memory / self.memory_per_thread()).clamp(1, rayon::current_num_threads() as u64) as usize
+    }
+
+    /// The ends of its segments.
+    pub(crate) fn ranges(self) -> impl Iterator<Item = (Height, Height)> {
+        let after = move |from: Height| (from, segment_end(from).min(self.to));
+        std::iter::successors(Some(after(self.from)), move |&(_, to)| (to < self.to).then(|| after(to)))
+    }
+}
+
+/// A mapped segment, with its lower end and N at both ends.
+type Link<T> = (Height, Range<u64>, T);
+
+fn link<T>(segment: Segment, map: impl Fn(Segment) -> T) -> Link<T> {
+    (segment.from, segment.below..segment.below + segment.zeros.len() as u64, map(segment))
+}
+
+/// Checks that each segment's count starts where the last one's ends, and stops after an error.
+fn chain<T>(
+    mut links: impl Iterator<Item = Result<Link<T>, ZetaError>>,
+) -> impl Iterator<Item = Result<T, ZetaError>> {
+    let (mut counted, mut failed) = (None, false);
+    std::iter::from_fn(move || {
+        let result = if failed { None } else { links.next() }?.and_then(|(height, indices, mapped)| {
             match counted.replace(indices.end) {
                 Some(first) if first != indices.start => {
                     Err(ZetaError::Chain { height, first, second: indices.start })
@@ -83,8 +131,9 @@ impl Band {
                 _ => Ok(mapped),
             }
         });
-        chained.scan(false, |failed, result| (!std::mem::replace(failed, result.is_err())).then_some(result))
-    }
+        failed = result.is_err();
+        Some(result)
+    })
 }
 
 /// Enough for about 2¹⁷ zeros, beside which Turing's method costs nothing.

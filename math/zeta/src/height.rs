@@ -29,6 +29,11 @@ impl Height {
         Self(scaled.numer().to_u128().unwrap_or(if scaled < 0 { 0 } else { u128::MAX }))
     }
 
+    /// The height next above a double that is not negative.
+    pub(crate) fn above(value: f64) -> Self {
+        Self((value / UNIT).ceil() as u128)
+    }
+
     /// The nearest double.
     pub fn approximate(self) -> f64 {
         self.0 as f64 * UNIT

@@ -1,7 +1,8 @@
 //! Certified zeros of the Riemann zeta function, from any band of heights up to 3·10¹².
 //!
 //! Each zero comes with an interval on whose ends Hardy's function Z has opposite signs. Turing's
-//! method shows that a band holds no others, on the critical line or off it.
+//! method shows that a band holds no others, on the critical line or off it. The same stream can draw
+//! on tables of zeros: see [`Survey`] and [`Band::segments_from`].
 //!
 //! ```
 //! use psibound_zeta::{Band, Height};
@@ -19,6 +20,7 @@ mod band;
 mod block;
 mod cell;
 mod corrections;
+mod files;
 mod height;
 mod logs;
 mod low;
@@ -29,6 +31,9 @@ mod theta;
 mod turing;
 
 pub use band::{Band, expected_count};
+pub use files::{Checks, Comparison, FileError, Survey, ZeroFiles};
+#[doc(hidden)]
+pub use files::{DELIMITERS, Lines, cells};
 pub use height::{Height, Zero};
 pub use segment::Segment;
 
@@ -49,4 +54,6 @@ pub enum ZetaError {
     Count { from: Height, to: Height, found: u64, allowed: i64 },
     #[error("the zeros below the height {height} were counted as both {first} and {second}")]
     Chain { height: Height, first: u64, second: u64 },
+    #[error(transparent)]
+    File(#[from] FileError),
 }

@@ -5,7 +5,7 @@ use psibound_numerics::vectorize;
 use crate::block::{Block, Stretch};
 use crate::logs::Logs;
 use crate::turing::{self, MARGIN};
-use crate::{Height, Zero, ZetaError, low, precise, roots};
+use crate::{Checks, Height, Zero, ZetaError, low, precise, roots};
 
 /// All zeros of ζ with `from` < γ ≤ `to`. They are simple, and lie on the critical line.
 #[derive(Clone, Debug, PartialEq)]
@@ -19,6 +19,8 @@ pub struct Segment {
     pub below: u64,
     /// In order, with disjoint intervals inside the segment.
     pub zeros: Vec<Zero>,
+    /// If they come from files, and so are not all proved: what was checked.
+    pub checks: Option<Checks>,
 }
 
 impl Segment {
@@ -37,7 +39,7 @@ impl Segment {
             let [first, last] = [from, to].map(|border| zeros.partition_point(|zero| zero.hi <= border));
             zeros.truncate(last);
             zeros.drain(..first);
-            Ok(Self { from, to, below: outside + first as u64, zeros })
+            Ok(Self { from, to, below: outside + first as u64, zeros, checks: None })
         };
         attempt(false).or_else(|_: ZetaError| attempt(true))
     }
@@ -76,7 +78,7 @@ fn search(logs: &Logs, from: Height, to: Height, thorough: bool) -> Vec<Zero> {
 }
 
 /// Narrows the zero whose interval holds a border, if there is one, to the side where it is.
-fn settle(zeros: &mut [Zero], border: Height) -> Result<(), ZetaError> {
+pub(crate) fn settle(zeros: &mut [Zero], border: Height) -> Result<(), ZetaError> {
     let next = zeros.partition_point(|zero| zero.hi <= border);
     let Some(zero) = zeros.get_mut(next).filter(|zero| zero.lo <= border) else { return Ok(()) };
     let sign = |t: Height| precise::z(t).sign().ok_or(ZetaError::Border(border));

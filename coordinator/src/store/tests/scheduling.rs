@@ -1,5 +1,6 @@
 //! Who gets which task, and what `status` says when nobody does.
 
+use psibound_bounds::ZeroFiles;
 use psibound_proto::v1::Standing;
 
 use super::*;
@@ -68,7 +69,29 @@ async fn a_failed_task_is_left_to_another_worker_while_there_is_one() {
         store.botch(store.take(1, 0).await).await;
         assert_eq!(store.finish(store.take(1, 0).await, "the other task").await, STORED);
         assert_eq!(store.offer(ask(1), 0).await, None);
-        assert_eq!(store.take(1, LEASE + 1).await.position, 0);
+        assert_eq!(store.offer(ask(1), 2 * LEASE).await, None, "the others may be cut off only for now");
+        assert_eq!(store.take(1, 20 * LEASE + 1).await.position, 0);
+    })
+    .await;
+}
+
+#[tokio::test]
+async fn a_worker_without_the_files_gets_the_other_tasks_and_fails_none() {
+    let mut job = Job::up_to("2e10".parse().unwrap());
+    (job.from, job.memory, job.height) = ("1e10".parse().unwrap(), Some(36 << 20), Some(2_000_000));
+    job.zeros = Some(ZeroFiles::new("zeros".into(), 1e-9, 0, 3200));
+    on_both(&job, async |store| {
+        for key in 1..=3 {
+            assert_eq!(store.status(1).await.waiting, None);
+            let attempt = store.take(key, 0).await;
+            assert_eq!(attempt.position, 0);
+            assert!(matches!(store.excuse(attempt, "not here".into()).await.unwrap(), Receipt::Requeued(_)));
+            assert_eq!(store.excuse(attempt, "again".into()).await.unwrap(), Receipt::Void);
+        }
+        assert_eq!(store.take(1, 0).await.position, 1);
+        assert!(store.status(1).await.waiting().contains("no worker can read the zeros (not here)"));
+        store.retry(1).await.unwrap();
+        assert_eq!(store.take(2, 0).await.position, 0);
     })
     .await;
 }

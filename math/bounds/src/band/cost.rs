@@ -40,7 +40,8 @@ impl BandTask {
     pub(super) fn cost_of_zeros(&self) -> f64 {
         let octaves = ((self.to as f64 / TAU).sqrt() / 8192.0).log2().max(0.0);
         let start = if self.from == 0 { 1.0 } else { 0.1 };
-        start + count(self.from, self.to) * (160e-9 + 5e-9 * octaves * octaves)
+        let read = self.files.as_ref().map_or(0.0, |files| count(files.from, files.to));
+        start + (count(self.from, self.to) - read) * (160e-9 + 5e-9 * octaves * octaves) + read * 50e-9
     }
 
     /// Both sides.

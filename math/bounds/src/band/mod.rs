@@ -13,6 +13,7 @@ mod witness;
 mod zeros;
 
 use psibound_numerics::{Bound, Evaluator, Interval, Part, Peak, Sum, TILE};
+use psibound_zeta::ZeroFiles;
 use serde::{Deserialize, Serialize};
 
 use crate::job::MOST_HEIGHT;
@@ -35,7 +36,10 @@ pub struct BandTask {
     /// The bytes that it may use.
     pub memory: u64,
     pub engine: Engine,
-    pub rows: Vec<AnalyticRow>,
+    pub rows: Box<[AnalyticRow]>,
+    /// The part of its heights that is read rather than generated.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub files: Option<ZeroFiles>,
 }
 
 fn part(from: u64) -> Part {
@@ -48,7 +52,12 @@ impl BandTask {
             && self.to.is_multiple_of(TILE)
             && self.from < self.to
             && self.to <= MOST_HEIGHT;
-        heights && self.rows.iter().all(|row| row.is_well_formed() && row.height > self.from)
+        let inside = |files: &ZeroFiles| {
+            files.is_well_formed() && files.within(self.from, self.to).as_ref() == Some(files)
+        };
+        heights
+            && self.files.as_ref().is_none_or(inside)
+            && self.rows.iter().all(|row| row.is_well_formed() && row.height > self.from)
     }
 
     pub fn run(&self, progress: &Progress) -> Result<BandOutcome, TaskError> {
@@ -58,8 +67,8 @@ impl BandTask {
         let (total, mut spent) = (self.cost(), self.cost_of_zeros());
         let share_of_one = spent / total / self.zeros().max(1) as f64;
         let room = self.memory.saturating_sub(cost::held(self.from, self.to));
-        let zeros =
-            Zeros::find(self.from..self.to, room, |found| progress.reach(found as f64 * share_of_one))?;
+        let reached = |found| progress.reach(found as f64 * share_of_one);
+        let zeros = Zeros::find(self.from..self.to, self.files.as_ref(), room, reached)?;
 
         let mut engine = Evaluator::new(self.engine.numerics(), self.to - self.from, part(self.from))
             .map_err(TaskError::Memory)?;
@@ -74,7 +83,12 @@ impl BandTask {
             };
             rows.push([share(Side::Lower)?, share(Side::Upper)?]);
         }
-        Ok(BandOutcome { zeros_below: zeros.indices.start, zeros_through: zeros.indices.end, rows })
+        Ok(BandOutcome {
+            zeros_below: zeros.indices.start,
+            zeros_through: zeros.indices.end,
+            rows: rows.into(),
+            files: zeros.checks,
+        })
     }
 
     fn share(
@@ -114,7 +128,7 @@ impl BandTask {
                 budget,
                 witness: witness::find(zeros, self.to, row, side, highest.y),
             },
-            Part::Modulus => Share { peaks: vec![highest.value], budget, witness: None },
+            Part::Modulus => Share { peaks: [highest.value].into(), budget, witness: None },
         })
     }
 
@@ -131,6 +145,7 @@ impl BandTask {
         )?;
         require(self.is_well_formed(), "the task is malformed")?;
         require(self.from > 0 || below == 0, "it counts zeros below 0")?;
+        require(outcome.files.is_some() == self.files.is_some(), "its zeros have another source")?;
         require(outcome.rows.len() == self.rows.len(), "it has another number of rows")?;
         for (row, shares) in self.rows.iter().zip(&outcome.rows) {
             let slices = if self.from == 0 { row.windows() * SLICES } else { 1 };

@@ -1,9 +1,10 @@
 //! What a band contributes to a row: bounds on its sum, and every error in them by name.
 
 use psibound_numerics::Bound;
+use psibound_zeta::Checks;
 use serde::{Deserialize, Serialize};
 
-/// A band task's result.
+/// A band task's result. Its lists have no spare room, since a coordinator may hold 100,000 of these.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct BandOutcome {
     /// N at the band's lower end.
@@ -11,14 +12,17 @@ pub struct BandOutcome {
     /// N at its upper end.
     pub zeros_through: u64,
     /// For each of the task's rows, its lower and its upper side.
-    pub rows: Vec<[Share; 2]>,
+    pub rows: Box<[[Share; 2]]>,
+    /// What was checked of the zeros that were read from files.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub files: Option<Checks>,
 }
 
 /// A band's part of one side of a row. It speaks of R for the upper side, and of −R for the lower.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Share {
     /// The largest value found: in each slice for the lowest band, and in the whole row for the others.
-    pub peaks: Vec<f64>,
+    pub peaks: Box<[f64]>,
     /// By how much the true sum can exceed a peak.
     pub budget: Budget,
     /// A value that R, or −R, provably reaches in the row. Only the lowest band gives one.
@@ -60,22 +64,33 @@ impl Budget {
 
     /// Each term raised to three digits, which keeps a certificate small.
     pub fn shortened(self) -> Self {
-        self.combine(self, |term, _| {
+        let shorten = |term: Bound| {
             let digits = format!("{:.2e}", term.get() * 1.006);
             Bound::new(digits.parse().expect("it is a number")).max(term)
-        })
+        };
+        Self::from_terms(self.terms().map(shorten))
     }
 
     /// Term by term.
     pub fn combine(self, other: Self, both: fn(Bound, Bound) -> Bound) -> Self {
-        Self {
-            radii: both(self.radii, other.radii),
-            weights_and_phases: both(self.weights_and_phases, other.weights_and_phases),
-            approximation: both(self.approximation, other.approximation),
-            round_off: both(self.round_off, other.round_off),
-            truncation: both(self.truncation, other.truncation),
-            between_points: both(self.between_points, other.between_points),
-        }
+        Self::from_terms(std::array::from_fn(|i| both(self.terms()[i], other.terms()[i])))
+    }
+
+    fn terms(&self) -> [Bound; 6] {
+        [
+            self.radii,
+            self.weights_and_phases,
+            self.approximation,
+            self.round_off,
+            self.truncation,
+            self.between_points,
+        ]
+    }
+
+    fn from_terms(
+        [radii, weights_and_phases, approximation, round_off, truncation, between_points]: [Bound; 6],
+    ) -> Self {
+        Self { radii, weights_and_phases, approximation, round_off, truncation, between_points }
     }
 }
 
@@ -83,23 +98,29 @@ impl BandOutcome {
     /// Whether two computations of one task can both be right.
     pub fn agrees_with(&self, other: &Self) -> bool {
         let shares = self.rows.as_flattened().iter().zip(other.rows.as_flattened());
+        let same_zeros = self.files.is_none() && other.files.is_none();
         (self.zeros_below, self.zeros_through, self.rows.len())
             == (other.zeros_below, other.zeros_through, other.rows.len())
-            && shares.into_iter().all(|(ours, theirs)| ours.agrees_with(theirs))
+            && shares.into_iter().all(|(ours, theirs)| ours.agrees_with(theirs, same_zeros))
     }
 }
 
 impl Share {
     /// Both engines interpolate at the same points, so their peaks differ by their errors at most. Where
     /// two peaks nearly tie, they may pick different ones for the witness, which is then about as good.
-    fn agrees_with(&self, other: &Self) -> bool {
-        let error = (self.budget.at_a_point() + other.budget.at_a_point()).get();
+    ///
+    /// Zeros from files differ from the generator's, and from those of another copy, by their radii.
+    fn agrees_with(&self, other: &Self, same_zeros: bool) -> bool {
+        let moved = if same_zeros { Bound::ZERO } else { self.budget.radii + other.budget.radii };
+        let error = (self.budget.at_a_point() + other.budget.at_a_point() + moved).get();
         let witnesses = match (self.witness, other.witness) {
-            (Some(a), Some(b)) => (a.value - b.value).abs() <= if a.y == b.y { 1e-12 } else { 0.005 },
+            (Some(a), Some(b)) => {
+                (a.value - b.value).abs() <= 2.0 * moved.get() + if a.y == b.y { 1e-12 } else { 0.005 }
+            }
             (a, b) => a == b,
         };
         witnesses
-            && self.budget.radii == other.budget.radii
+            && (self.budget.radii == other.budget.radii || !same_zeros)
             && self.peaks.len() == other.peaks.len()
             && self.peaks.iter().zip(&other.peaks).all(|(a, b)| (a - b).abs() <= error)
     }

@@ -10,7 +10,7 @@ fn extremal(height: u64, side: Side) -> Majorant {
 }
 
 fn zeros(height: u64) -> Zeros {
-    Zeros::find(0..height, u64::MAX, |_| Ok(())).unwrap()
+    Zeros::find(0..height, None, u64::MAX, |_| Ok(())).unwrap()
 }
 
 fn log(x: f64) -> f64 {
@@ -94,6 +94,13 @@ fn a_malformed_task_is_an_error() {
         height: 100_001,
         logan: None,
     };
-    let task = BandTask { from: 0, to: 100_000, memory: 1 << 30, engine: Engine::Fixed, rows: vec![row] };
+    let task = BandTask {
+        from: 0,
+        to: 100_000,
+        memory: 1 << 30,
+        engine: Engine::Fixed,
+        rows: [row].into(),
+        files: None,
+    };
     assert!(matches!(task.run(&Progress::default()), Err(TaskError::Malformed)));
 }

@@ -1,9 +1,9 @@
 //! A band's zeros, packed once for all the sums over them.
 
-use std::ops::Range;
+use std::ops::{Add, Range};
 
 use psibound_numerics::{Bound, FREQUENCY_BITS, Frequencies, Interval, Run, Sum};
-use psibound_zeta::{Band, Height, Segment, Zero};
+use psibound_zeta::{Band, Checks, Height, Segment, Zero, ZeroFiles};
 
 use crate::TaskError;
 use crate::smoothing::Coefficients;
@@ -15,6 +15,8 @@ pub struct Zeros {
     frequencies: Frequencies,
     /// Σ r/γ, where r bounds the distance of a packed zero from the true one.
     pub uncertainty: Bound,
+    /// Of those that come from files.
+    pub checks: Option<Checks>,
 }
 
 impl Zeros {
@@ -22,20 +24,29 @@ impl Zeros {
     /// `reached` with the number found so far.
     pub fn find(
         heights: Range<u64>,
+        files: Option<&ZeroFiles>,
         memory: u64,
         mut reached: impl FnMut(u64) -> Result<(), TaskError>,
     ) -> Result<Self, TaskError> {
         let band = Band::new(Height::new(heights.start), Height::new(heights.end))?.within_memory(memory);
         let (mut frequencies, mut uncertainty, mut indices) = (Frequencies::default(), Bound::ZERO, None);
-        for packed in band.segments(pack) {
-            let (run, part, more) = packed?;
+        let mut checks = None;
+        for packed in band.segments_from(files, &pack) {
+            let (run, part, more, checked) = packed?;
+            checks = checks.into_iter().chain(checked).reduce(Checks::add);
             frequencies.push(run);
             uncertainty += more;
             let indices = indices.get_or_insert(part.clone());
             indices.end = part.end;
             reached(indices.end - indices.start)?;
         }
-        Ok(Self { heights, indices: indices.expect("a band has a segment"), frequencies, uncertainty })
+        Ok(Self {
+            heights,
+            indices: indices.expect("a band has a segment"),
+            frequencies,
+            uncertainty,
+            checks,
+        })
     }
 
     /// The sum over the zeros here up to the height `cut`.
@@ -62,10 +73,10 @@ pub fn uncertainty(zeros: &[Zero], bits: u32) -> Bound {
     zeros.chunks(16).map(of_group).sum()
 }
 
-fn pack(segment: Segment) -> (Run, Range<u64>, Bound) {
+fn pack(segment: Segment) -> (Run, Range<u64>, Bound, Option<Checks>) {
     let [from, to] = [segment.from, segment.to].map(|end| end.scaled(0) as u64);
     let origin = segment.from.scaled(FREQUENCY_BITS);
     let distances = segment.zeros.iter().map(|zero| (zero.height().scaled(FREQUENCY_BITS) - origin) as u64);
     let indices = segment.below..segment.below + segment.zeros.len() as u64;
-    (Run::new(from..to, distances), indices, uncertainty(&segment.zeros, FREQUENCY_BITS))
+    (Run::new(from..to, distances), indices, uncertainty(&segment.zeros, FREQUENCY_BITS), segment.checks)
 }

@@ -8,10 +8,12 @@ mod theorems;
 
 use std::path::Path;
 
+use psibound_zeta::Checks;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::table::RowBudget;
+use crate::task::{Proved, Work};
 use crate::{Job, NUMERICS_VERSION, Outcome, Plan, Row, Table, TableError, Task};
 pub use theorems::Reliance;
 
@@ -58,11 +60,18 @@ struct Entry {
 enum Source {
     Sieve,
     Generator,
+    Files,
+    FilesAndGenerator,
 }
 
 impl Source {
     fn of(task: &Task) -> Self {
-        if matches!(task.0, crate::task::Work::Sieve(_)) { Self::Sieve } else { Self::Generator }
+        let Work::Band(band) = &task.0 else { return Self::Sieve };
+        match &band.files {
+            None => Self::Generator,
+            Some(files) if (files.from, files.to) == (band.from, band.to) => Self::Files,
+            Some(_) => Self::FilesAndGenerator,
+        }
     }
 }
 
@@ -217,6 +226,12 @@ impl Certificate {
     /// The name and version of the program that wrote it.
     pub fn program(&self) -> &str {
         &self.program
+    }
+
+    /// What the tasks say they checked of zeros from files, added up.
+    pub fn checks_of_files(&self) -> Option<Checks> {
+        let of = |outcome: &Outcome| if let Proved::Band(band) = &outcome.0 { band.files } else { None };
+        self.outcomes.iter().flatten().filter_map(of).reduce(|sum, checks| sum + checks)
     }
 
     /// The outside theorems and assumptions that its bounds rest on.

@@ -38,6 +38,12 @@ pub fn check(plan: &Plan) -> Result<(), CertificateError> {
             Work::Band(band) if !band.is_well_formed() || band.engine != plan.job.engine => {
                 return Err(refuse("it is malformed".into()));
             }
+            Work::Band(band)
+                if band.files
+                    != plan.job.zeros.as_ref().and_then(|files| files.within(band.from, band.to)) =>
+            {
+                return Err(refuse("its zeros do not come from where the job says".into()));
+            }
             Work::Band(band) => {
                 for row in &band.rows {
                     let i = place(row.from, row.to)?;

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Engine, Plan, Smoothing};
+use crate::{Engine, Plan, Smoothing, Task};
 
 /// Something that a certificate takes as true.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -28,7 +28,17 @@ pub fn of(plan: &Plan) -> Vec<Reliance> {
         "Every zero up to the height {} is on the critical line. Those above a row's height are not computed here; Platt and Trudgian (2021) verified it up to 3e12.",
         top.ceil() + 1.0
     );
+    let read = plan.tasks.iter().filter_map(Task::zero_files);
+    let files = plan.job.zeros.as_ref().zip(read.map(|files| files.to).max()).map(|(files, to)| {
+        format!(
+            "From the height {} to {to}, each value in {} is within {:e} (or a larger radius beside it) of a zero on the critical line. Their number is proved by Turing's method, and a sample by sign changes.",
+            files.from,
+            files.path.display().to_string().escape_debug(),
+            files.accuracy
+        )
+    });
     let all = [
+        (files.is_some(), "zero_files", "assumption", files.as_deref().unwrap_or_default()),
         (
             true,
             "arithmetic",

@@ -1,7 +1,7 @@
 //! How a task's memory cuts the heights into bands, and the bands and rows into tasks.
 
 use crate::band::{self, AnalyticRow, BandTask};
-use crate::{Engine, JobError};
+use crate::{Job, JobError};
 
 /// Windows in one task. Their sums then take about as long as the zeros that they share.
 const MOST_WINDOWS: usize = 24;
@@ -29,7 +29,7 @@ impl Bands {
     }
 
     /// The tasks for some rows, lowest band first, so that the low rows finish early.
-    pub fn tasks(&self, rows: &[AnalyticRow], engine: Engine) -> Result<Vec<BandTask>, JobError> {
+    pub fn tasks(&self, rows: &[AnalyticRow], job: &Job) -> Result<Vec<BandTask>, JobError> {
         let shares =
             rows.iter().map(|row| 1 + row.height.saturating_sub(self.lowest).div_ceil(self.width)).sum();
         if shares > MOST_SHARES {
@@ -40,14 +40,15 @@ impl Bands {
         while !rows.is_empty() {
             let windows: usize = rows.iter().map(|row| row.1).sum();
             for group in rows.chunks(rows.len().div_ceil(windows.div_ceil(MOST_WINDOWS))) {
-                let rows: Vec<AnalyticRow> = group.iter().map(|row| row.0).collect();
+                let rows: Box<[AnalyticRow]> = group.iter().map(|row| row.0).collect();
                 let to = rows.iter().map(|row| row.height).fold(0, u64::max).min(end);
                 tasks.push(BandTask {
                     from,
                     to,
                     memory: band::memory(from, to).min(self.memory),
-                    engine,
+                    engine: job.engine,
                     rows,
+                    files: job.zeros.as_ref().and_then(|files| files.within(from, to)),
                 });
             }
             (from, end) = (end, end + self.width);

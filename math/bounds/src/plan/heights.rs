@@ -88,6 +88,10 @@ impl Heights {
 /// Why a job cannot be planned with `memory`. Only its hardest rows are tried, which keeps this quick.
 fn refusal(job: &Job, [first, last]: [&Model; 2], memory: u64) -> JobError {
     let aim = job.prove.map_or(format!("--tolerance {}", job.tolerance), |bound| format!("--prove {bound}"));
+    let cost = 2.0 * last.cost_of_files();
+    if let Some(files) = job.zeros.as_ref().filter(|_| cost > job.prove.unwrap_or(job.tolerance) / 2.0) {
+        return JobError::Accuracy { aim, accuracy: files.accuracy, cost };
+    }
     if job.height.is_none() && first.floor() >= job.prove.unwrap_or(job.tolerance) {
         return JobError::Floor { aim, from: first.from, floor: first.floor() };
     }

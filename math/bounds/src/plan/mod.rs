@@ -78,7 +78,7 @@ impl Plan {
             plan.rows.push(Row { from, to, height: Some(height), logan, limited: miss > 0.0 });
             rows.push(row);
         }
-        plan.tasks.extend(bands.tasks(&rows, job.engine)?.into_iter().map(|task| Task(Work::Band(task))));
+        plan.tasks.extend(bands.tasks(&rows, job)?.into_iter().map(|task| Task(Work::Band(task))));
         Ok(plan)
     }
 

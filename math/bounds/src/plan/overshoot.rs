@@ -59,7 +59,17 @@ impl<'a> Model<'a> {
 
     /// What no height removes: the terms 2/√x of the bound and of the witness.
     pub fn floor(&self) -> f64 {
-        4.0 / (self.from.get() as f64).sqrt() + BUDGET
+        4.0 / (self.from.get() as f64).sqrt() + BUDGET.max(2.0 * self.cost_of_files())
+    }
+
+    /// About what the accuracy of zeros from files takes of the budget. Σ 1/γ grows like log²(T/2π)/4π.
+    pub fn cost_of_files(&self) -> f64 {
+        let sum = |height: u64| (height as f64 / TAU).max(1.0).ln().powi(2) / (2.0 * TAU);
+        let per_radius = 8.3 * ((self.to.get() as f64).ln() + 1.0);
+        self.job
+            .zeros
+            .as_ref()
+            .map_or(0.0, |files| per_radius * files.accuracy * (sum(files.to) - sum(files.from)))
     }
 
     /// The extremal smoothing's allowance alone takes all the room at this height.

@@ -59,8 +59,10 @@ fn restrict(task: &Task, outcome: &Outcome, rows: &[Row]) -> Option<(Task, Outco
     let (mut task, mut outcome) = (task.clone(), outcome.clone());
     let any = match (&mut task.0, &mut outcome.0) {
         (Work::Band(task), Proved::Band(outcome)) => {
-            let parts = task.rows.drain(..).zip(outcome.rows.drain(..));
-            (task.rows, outcome.rows) = parts.filter(|(row, _)| kept(row.from.get(), row.to.get())).unzip();
+            let parts = task.rows.iter().copied().zip(std::mem::take(&mut outcome.rows));
+            let (rows, shares): (Vec<_>, Vec<_>) =
+                parts.filter(|(row, _)| kept(row.from.get(), row.to.get())).unzip();
+            (task.rows, outcome.rows) = (rows.into(), shares.into());
             !task.rows.is_empty()
         }
         (Work::Sieve(task), _) => kept(task.from.into(), task.to.into()),

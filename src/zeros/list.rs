@@ -1,28 +1,18 @@
-//! `zeros`: the generator's certified zeros, listed or counted.
+//! `zeros list`: some zeros from an index or a height on.
 
 use std::io::{self, BufWriter, Write};
 
 use anyhow::Result;
-use clap::{ArgGroup, Args, Subcommand};
-use psibound_zeta::{Band, Height, Zero, expected_count};
-use serde_json::json;
+use clap::{ArgGroup, Args};
+use psibound_zeta::{Band, Height, expected_count};
 
+use super::{height, printed_radius};
 use crate::args::{ThreadsArg, whole};
 use crate::exit::bad_input;
 use crate::output::{Format, Output, written};
-use crate::progress::ProgressLine;
-use crate::units;
 
 /// More than N(t) is ever from its smooth part.
 const SLACK: f64 = 8.0;
-
-#[derive(Subcommand)]
-pub enum Zeros {
-    /// Print a line for each zero: its index, its height, and how far off that can be
-    List(List),
-    /// Find and certify every zero in (--from, --to], and print their number
-    Count(Count),
-}
 
 #[derive(Args)]
 #[command(group = ArgGroup::new("start").required(true))]
@@ -37,39 +27,9 @@ pub struct List {
     #[arg(long, env = "PSIBOUND_COUNT", value_name = "K", allow_negative_numbers = true, value_parser = whole)]
     count: u64,
     #[command(flatten)]
-    threads: ThreadsArg,
+    pub(super) threads: ThreadsArg,
     #[command(flatten)]
     output: Output,
-}
-
-// These ends are heights, so they do not come from the variables that hold a job's values of x.
-#[derive(Args)]
-pub struct Count {
-    /// Upper end, at most 3e12, read exactly
-    #[arg(long, value_name = "T", allow_negative_numbers = true, value_parser = height)]
-    to: Height,
-    /// Lower end
-    #[arg(long, value_name = "T0", default_value = "0", allow_negative_numbers = true, value_parser = height)]
-    from: Height,
-    #[command(flatten)]
-    threads: ThreadsArg,
-    #[command(flatten)]
-    output: Output,
-}
-
-fn height(text: &str) -> Result<Height> {
-    let height = Height::below(&psibound_bounds::exactly(text)?);
-    anyhow::ensure!(height <= Height::MOST, "the limit is 3e12");
-    Ok(height)
-}
-
-impl Zeros {
-    pub fn execute(self) -> Result<()> {
-        match self {
-            Self::List(list) => list.threads.pool()?.install(|| list.execute()),
-            Self::Count(count) => count.threads.pool()?.install(|| count.execute()),
-        }
-    }
 }
 
 /// The least whole height at which about `count` zeros are expected, or the generator's limit.
@@ -83,7 +43,7 @@ fn height_of(count: f64) -> Height {
 }
 
 impl List {
-    fn execute(&self) -> Result<()> {
+    pub(super) fn execute(&self) -> Result<()> {
         if self.from_index == Some(0) {
             return Err(bad_input("--from-index is 0, and the first zero has the index 1"));
         }
@@ -119,32 +79,5 @@ impl List {
         }
         written(write!(out, "{}", if json { "\n]}\n" } else { "" }).and_then(|()| out.flush()))?;
         if listed < self.count { Err(too_high()) } else { Ok(()) }
-    }
-}
-
-/// Large enough to hold after the height is cut to 12 decimals, and it is itself rounded to two digits.
-fn printed_radius(zero: &Zero) -> f64 {
-    ((zero.radius() + 1e-12) * 1.06).get()
-}
-
-impl Count {
-    fn execute(&self) -> Result<()> {
-        let band = Band::new(self.from, self.to).map_err(|_| {
-            bad_input(format_args!(
-                "--to is {}, and must be at least --from, which is {}",
-                self.to, self.from
-            ))
-        })?;
-        let expected = expected_count(self.to.approximate()) - expected_count(self.from.approximate());
-        let (mut count, mut line, start) = (0, ProgressLine::new(), std::time::Instant::now());
-        for found in band.segments(|segment| segment.zeros.len()) {
-            count += found?;
-            let share = count as f64 / expected;
-            if 0.0 < share && share < 0.99 {
-                line.show(&units::progress(share, start.elapsed()));
-            }
-        }
-        drop(line);
-        self.output.print(&json!({ "count": count }), count)
     }
 }

@@ -1,0 +1,169 @@
+//! Segments of listed zeros, each checked before it is used.
+//!
+//! At both ends of a segment Turing's method gives N, so none is missing or spare. There, too, the listed
+//! values must meet proved sign changes of Z. That the others are as accurate as stated is assumed.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::compare::{compare, meet};
+use super::error::Place;
+use super::folder::Folder;
+use super::reader::Reader;
+use super::{FileError, ZeroFiles};
+use crate::logs::Logs;
+use crate::segment::settle;
+use crate::{Band, Height, Segment, Zero, ZetaError, expected_count, low};
+
+/// The heights at an end of a segment whose zeros are proved afresh.
+const PROBE: Height = Height::new(32);
+
+/// What was checked of zeros from files.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Checks {
+    /// How many were read.
+    pub zeros: u64,
+    /// At how many heights their number was compared with Turing's count.
+    pub turing_counts: u64,
+    /// How many of them were matched with a proved sign change.
+    pub sign_changes: u64,
+    /// Whether all their files had MD5 sums, which then matched.
+    pub md5: bool,
+}
+
+impl std::ops::Add for Checks {
+    type Output = Self;
+    fn add(self, other: Self) -> Self {
+        Self {
+            zeros: self.zeros.saturating_add(other.zeros),
+            turing_counts: self.turing_counts.saturating_add(other.turing_counts),
+            sign_changes: self.sign_changes.saturating_add(other.sign_changes),
+            md5: self.md5 && other.md5,
+        }
+    }
+}
+
+struct Stream {
+    folder: Arc<Folder>,
+    accuracy: f64,
+    reader: Reader,
+    logs: Logs,
+    /// The first zero above the last segment.
+    held: Option<Zero>,
+    /// The proved zeros at the band's start, which gave the first count.
+    first: Segment,
+    below: u64,
+}
+
+/// Like [`Band::segments`], for a band that the files cover.
+pub fn segments<T: Send>(
+    band: Band,
+    files: &ZeroFiles,
+    map: impl Fn(Segment) -> T + Sync,
+) -> impl Iterator<Item = Result<T, ZetaError>> {
+    let (mut stream, mut ranges, files) = (None, band.ranges(), files.clone());
+    let mut next_batch = move || {
+        let stream = match &mut stream {
+            Some(stream) => stream,
+            None => stream.insert(Stream::open(band, &files)?),
+        };
+        // Reading is one thread's work, and checking and mapping are all threads'.
+        let listed: Vec<_> =
+            ranges.by_ref().take(band.threads()).map(|(from, to)| stream.read(from, to)).collect();
+        let (logs, first) = (&stream.logs, &stream.first);
+        let checked = listed.into_par_iter().map(|segment| {
+            let mut segment = segment?;
+            Ok(if check(logs, first, &mut segment)? {
+                Ok(map(segment))
+            } else {
+                Err([segment.from, segment.to])
+            })
+        });
+        let checked: Vec<Result<Result<T, _>, ZetaError>> = checked.collect();
+        let failed = checked.iter().position(|result| !matches!(result, Ok(Ok(_))));
+        let results = checked.into_iter().take(failed.map_or(usize::MAX, |place| place + 1));
+        Ok(results.map(|result| result?.map_err(|ends| stream.diagnose(ends))).collect::<Vec<_>>())
+    };
+    std::iter::from_fn(move || {
+        Some(next_batch().unwrap_or_else(|error| vec![Err(error)])).filter(|batch| !batch.is_empty())
+    })
+    .flatten()
+}
+
+impl Stream {
+    fn open(band: Band, files: &ZeroFiles) -> Result<Self, ZetaError> {
+        let (folder, (from, to)) = (Arc::new(Folder::open(&files.path)?), band.ends());
+        if folder.start() > from {
+            let what = format_args!("it starts at the height {}, and is needed from {from}", folder.start());
+            return Err(FileError::absence(&files.path, what).into());
+        }
+        let (reader, logs) = (Reader::new(&folder, files.accuracy, from)?, band.logs());
+        // The lowest zeros weigh the most, and are all found for any count there.
+        let first = Segment::new(&logs, from, Height(from.0 + PROBE.0).max(Height::new(low::END)).min(to))?;
+        let mut stream =
+            Self { folder, accuracy: files.accuracy, reader, logs, held: None, below: first.below, first };
+        stream.take(from, 64)?;
+        Ok(stream)
+    }
+
+    fn read(&mut self, from: Height, to: Height) -> Result<Segment, ZetaError> {
+        let expected = expected_count(to.approximate()) - expected_count(from.approximate());
+        let zeros = self.take(to, expected as usize + 64)?;
+        let checks =
+            Checks { zeros: zeros.len() as u64, turing_counts: 0, sign_changes: 0, md5: self.reader.md5 };
+        let below = self.below;
+        self.below += checks.zeros;
+        Ok(Segment { from, to, below, zeros, checks: Some(checks) })
+    }
+
+    /// The zeros up to `to`, but no more than `most`, which is more than there can be.
+    fn take(&mut self, to: Height, most: usize) -> Result<Vec<Zero>, ZetaError> {
+        let mut zeros = Vec::with_capacity(most);
+        let mut next = self.held.take().map_or_else(|| self.reader.next(), |held| Ok(Some(held)))?;
+        while let Some(mut zero) = next.filter(|_| zeros.len() < most) {
+            if zero.hi > to {
+                settle(std::slice::from_mut(&mut zero), to)?;
+                if zero.hi > to {
+                    self.held = Some(zero);
+                    break;
+                }
+            }
+            zeros.push(zero);
+            next = self.reader.next()?;
+        }
+        if next.is_none() && self.reader.reached() < to {
+            let what =
+                format_args!("it ends at the height {}, and is needed up to {to}", self.reader.reached());
+            return Err(FileError::absence(&self.folder.path, what).into());
+        }
+        Ok(zeros)
+    }
+
+    /// Finds the place at which a segment that failed its checks goes wrong.
+    fn diagnose(&self, ends @ [from, to]: [Height; 2]) -> ZetaError {
+        compare(&self.folder, self.accuracy, ends, |_| ()).err().unwrap_or_else(|| {
+            let what = format_args!("the zeros from the height {from} to {to} changed while they were read");
+            FileError::new(&self.folder.path, Place::Whole, what).into()
+        })
+    }
+}
+
+/// Whether a segment passes, given that the one before it does.
+fn check(logs: &Logs, first: &Segment, segment: &mut Segment) -> Result<bool, ZetaError> {
+    let Segment { from, to, below, zeros, checks } = segment;
+    let last = Segment::new(logs, Height(to.0.saturating_sub(PROBE.0)).max(*from), *to)?;
+    let first = if first.from == *from { &first.zeros[..] } else { &[] };
+    let counted = *below + zeros.len() as u64 == last.below + last.zeros.len() as u64;
+    let mut probed = first.iter().zip(&*zeros).chain(last.zeros.iter().rev().zip(zeros.iter().rev()));
+    // In between, no zeros crowd together: |S(t)| stays below 7 (Trudgian 2014).
+    let is_in_step =
+        |(index, zero): (u64, &Zero)| (index as f64 - expected_count(zero.lo.approximate())).abs() < 8.0;
+    if let Some(checks) = checks {
+        checks.turing_counts = 1 + u64::from(!first.is_empty());
+        checks.sign_changes = (first.len() + last.zeros.len()).min(zeros.len()) as u64;
+    }
+    Ok(counted && probed.all(|(a, b)| meet(a, b)) && (*below..).zip(&*zeros).step_by(64).all(is_in_step))
+}

@@ -1,0 +1,123 @@
+//! Files of zeros on the command line: `--zeros`, and `zeros check`.
+
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use anyhow::Result;
+use clap::Args;
+use psibound_zeta::{Checks, Height, Survey, ZeroFiles, ZetaError};
+use serde_json::json;
+
+use crate::args::ThreadsArg;
+use crate::exit::bad_input;
+use crate::output::{Output, note};
+use crate::progress::ProgressLine;
+use crate::units;
+
+/// Before a job starts, the zeros this far above the first are all compared with the generator. They
+/// weigh the most, and take about a second.
+const COMPARED: Height = Height::new(2_000_000);
+
+#[derive(Args)]
+pub struct FilesArgs {
+    /// Read zeros from this file or folder: LMFDB's binary files, or text. The generator supplies the rest
+    #[arg(long, env = "PSIBOUND_ZEROS", value_name = "PATH")]
+    zeros: Option<PathBuf>,
+    #[command(flatten)]
+    accuracy: Accuracy,
+}
+
+#[derive(Args)]
+struct Accuracy {
+    /// How far a value in the files may be from its zero [default: 1e-12 for LMFDB's; for text at least 1e-8]
+    #[arg(long, env = "PSIBOUND_ZEROS_ACCURACY", value_name = "D", allow_negative_numbers = true)]
+    zeros_accuracy: Option<f64>,
+}
+
+#[derive(Args)]
+pub struct Check {
+    /// A file or a folder: LMFDB's binary files, or text
+    path: PathBuf,
+    #[command(flatten)]
+    accuracy: Accuracy,
+    #[command(flatten)]
+    threads: ThreadsArg,
+    #[command(flatten)]
+    output: Output,
+}
+
+impl Accuracy {
+    fn survey(&self, path: &Path) -> Result<Survey, ZetaError> {
+        let survey = Survey::new(path, self.zeros_accuracy)?;
+        survey.warnings().iter().for_each(|warning| note(format_args!("warning: {warning}")));
+        Ok(survey)
+    }
+}
+
+impl FilesArgs {
+    /// What the files cover, by a path that holds in any working directory.
+    pub fn survey(&self) -> Result<Option<ZeroFiles>> {
+        let Some(path) = &self.zeros else {
+            return self
+                .accuracy
+                .zeros_accuracy
+                .map_or(Ok(None), |_| Err(bad_input("--zeros-accuracy needs --zeros")));
+        };
+        let survey = self.accuracy.survey(&std::path::absolute(path)?).map_err(blame)?;
+        survey.compare(COMPARED, |_| ()).map_err(blame)?;
+        let files = survey.files();
+        note(format_args!(
+            "{} gives the zeros from the height {} to {}, taken to be good to {:e}",
+            path.display(),
+            files.from,
+            files.to,
+            files.accuracy
+        ));
+        Ok(Some(files))
+    }
+}
+
+impl Check {
+    /// A file that is not there is bad usage; one that does not hold up is a failure.
+    pub(super) fn execute(&self) -> Result<()> {
+        let survey = self.accuracy.survey(&self.path).map_err(|error| match &error {
+            ZetaError::File(file) if file.is_absence() => bad_input(error),
+            _ => error.into(),
+        })?;
+        let ([from, to], files) = (survey.heights(), survey.files());
+        let comparison = self.threads.pool()?.install(|| {
+            let (mut line, start) = (ProgressLine::new(), Instant::now());
+            survey.compare(Height::MOST, |height| {
+                let share =
+                    (height.approximate() - from.approximate()) / (to.approximate() - from.approximate());
+                if 0.0 < share && share < 0.99 {
+                    line.show(&units::progress(share, start.elapsed()));
+                }
+            })
+        })?;
+        let (first, last) =
+            (comparison.first_index, (comparison.first_index + comparison.zeros).saturating_sub(1));
+        let text = format!(
+            "All {} zeros agree with the generator: numbers {first} to {last}, from the height {from:.3} to {to:.3}.\n\
+             The largest difference is {:.1e}, and the accuracy {:e}.\n\
+             A job would read those from the height {} to {}.",
+            comparison.zeros, comparison.largest_difference, files.accuracy, files.from, files.to
+        );
+        let mut json = json!(comparison);
+        json["files"] = json!(files);
+        self.output.print(&json, text)
+    }
+}
+
+/// A fault in a file is bad input.
+pub fn blame(error: ZetaError) -> anyhow::Error {
+    if matches!(error, ZetaError::File(_)) { bad_input(error) } else { error.into() }
+}
+
+pub fn describe_checks(checks: Checks) -> String {
+    let Checks { zeros, turing_counts, sign_changes, md5, .. } = checks;
+    let md5 = if md5 { "the MD5 sums match" } else { "not every file has an MD5 sum" };
+    format!(
+        "{zeros} zeros were read, {turing_counts} counts by Turing's method agree, {sign_changes} values meet a sign change, and {md5}"
+    )
+}

@@ -14,6 +14,7 @@ mod reuse;
 mod run;
 mod storm;
 mod unwritable;
+mod zero_files;
 mod zeros;
 
 use std::sync::LazyLock;

@@ -1,16 +1,14 @@
 //! `certificate`: a job's plan, outcomes and table in one file, finished or not.
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use clap::Args;
 use psibound_bounds::Certificate;
 use psibound_coordinator::{JobState, Results};
-use tempfile::NamedTempFile;
 
 use crate::args::Source;
-use crate::exit::bad_input;
+use crate::file;
 use crate::output::{Format, note, print};
 
 #[derive(Args)]
@@ -53,32 +51,11 @@ fn json(results: &Results) -> Result<String> {
         .to_json())
 }
 
-fn beside(path: &Path) -> std::io::Result<NamedTempFile> {
-    let mut builder = tempfile::Builder::new();
-    // The umask decides, as for any other file.
-    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-    builder
-        .tempfile_in(path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new(".")))
-}
-
 /// Finds a bad path before the work is done rather than after.
 pub fn check_writable(path: &Path) -> Result<()> {
-    let refuse = |why: &dyn std::fmt::Display| {
-        bad_input(format_args!("cannot write a certificate to {}: {why}", path.display()))
-    };
-    if path.exists() && !path.is_file() {
-        return Err(refuse(&"it is not a regular file"));
-    }
-    beside(path).map(drop).map_err(|error| refuse(&error.kind()))
+    file::check_writable("certificate", path)
 }
 
-/// Replaces the file in one step, so that a crash leaves the old certificate or the new one.
 pub fn write(results: &Results, path: &Path) -> Result<()> {
-    let text = json(results)?;
-    let written = beside(path).and_then(|mut file| {
-        writeln!(file, "{text}")?;
-        file.as_file().sync_all()?;
-        Ok(file.persist(path)?)
-    });
-    written.map(drop).with_context(|| format!("cannot write the certificate to {}", path.display()))
+    file::write("certificate", path, &json(results)?)
 }

@@ -7,16 +7,18 @@ mod certificate;
 mod coordinator;
 mod eval;
 mod exit;
+mod file;
 mod import;
 mod job_args;
 mod logging;
 mod output;
+mod overlay;
 mod plan;
+mod plot;
 mod progress;
 mod rows_file;
 mod run;
 mod table;
-mod units;
 mod verify;
 mod watch;
 mod worker;
@@ -26,6 +28,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand, ValueEnum};
 use psibound_numerics::simd;
+use psibound_report::units;
 
 /// Certified bounds for (x − ψ(x))/√x, on one machine or a cluster.
 #[derive(Parser)]
@@ -69,6 +72,8 @@ enum Command {
     Access(access::Manage),
     /// Print a job's bounds
     Table(table::Show),
+    /// Draw a job's bounds, as SVG
+    Plot(plot::Draw),
     /// Write a job's certificate, which anyone can verify; a partial one resumes elsewhere
     Certificate(certificate::Export),
     /// Store a certificate as a job, to resume or extend it
@@ -114,6 +119,7 @@ async fn main() -> ExitCode {
         Command::Drain(command) => command.execute().await,
         Command::Access(command) => command.execute(),
         Command::Table(command) => command.execute().await,
+        Command::Plot(command) => command.execute().await,
         Command::Certificate(command) => command.execute().await,
         Command::Import(command) => command.execute().await,
         Command::Verify(command) => command.execute(),

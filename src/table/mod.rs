@@ -1,6 +1,5 @@
 //! `table`: a job's bounds, from a coordinator, a database or a certificate, in several formats.
 
-mod exports;
 mod text;
 
 use std::path::Path;
@@ -9,13 +8,12 @@ use anyhow::{Context, Result, bail};
 use clap::{Args, ValueEnum};
 use psibound_bounds::{Plan, Table};
 use psibound_coordinator::{JobState, Results};
+use psibound_report::exports;
+use psibound_report::rows::DIGITS;
 
 use crate::args::Source;
 use crate::output::{note, print};
 use crate::verify;
-
-/// Decimals in every format but JSON.
-const DIGITS: usize = 6;
 
 #[derive(Args)]
 pub struct Show {
@@ -127,20 +125,4 @@ impl Layout {
         }
         Ok(())
     }
-}
-
-/// A row's ends, its method, and its ten bounds, which are `None` where there are none.
-fn cells(row: &psibound_bounds::TableRow, digits: usize) -> ([String; 3], [Option<String>; 10]) {
-    let psi = [row.psi.lower, row.psi.min_at_most, row.psi.max_at_least, row.psi.upper].map(Some);
-    let others = [row.theta, row.pi_star, row.pi]
-        .map(|range| [range.map(|range| range.lower), range.map(|range| range.upper)]);
-    let bounds: Vec<_> = psi
-        .iter()
-        .chain(others.as_flattened())
-        .map(|bound| bound.map(|bound| format!("{bound:.digits$}")))
-        .collect();
-    (
-        [row.from.to_string(), row.to.to_string(), crate::output::name(row.method)],
-        bounds.try_into().expect("there are ten"),
-    )
 }

@@ -8,6 +8,7 @@ mod cluster;
 mod faults;
 mod harness;
 mod monitoring;
+mod plot;
 mod refusals;
 mod results;
 mod reuse;

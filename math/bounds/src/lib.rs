@@ -40,6 +40,8 @@ pub use progress::Progress;
 pub use remainders::Range;
 pub use self_test::self_test;
 pub use smoothing::LoganParameters;
+#[doc(hidden)]
+pub use table::Profile;
 pub use table::{Bracket, Claim, Counterexample, Method, Statement, Table, TableError, TableRow};
 pub use task::{Outcome, OutcomeError, Task, TaskError};
 

@@ -3,6 +3,15 @@
 //! This crate knows nothing of ζ. Every function that returns a rounded value also returns, or
 //! documents, a [`Bound`] on its distance from the truth.
 //!
+//! ```
+//! use psibound_numerics::Interval;
+//!
+//! // Doubles cannot tell e^(π√163) from a whole number. An enclosure proves that it falls short.
+//! let value = (Interval::pi() * Interval::from(163).sqrt()).exp();
+//! let gap = Interval::from(640_320_u64.pow(3) + 744) - value;
+//! assert!(7.4e-13 < gap.lower() && gap.upper() < 7.5e-13);
+//! ```
+//!
 //! The hidden items serve the other psibound crates, and may change in any release.
 
 mod bandlimited;

@@ -4,6 +4,7 @@ mod aggregate;
 mod bracket;
 mod claim;
 mod derive;
+mod profile;
 mod statements;
 
 use std::collections::HashMap;
@@ -18,6 +19,7 @@ use aggregate::{Contribution, Terms, aggregate};
 pub use bracket::Bracket;
 pub use claim::{Claim, Counterexample};
 use derive::Deriver;
+pub use profile::Profile;
 pub use statements::Statement;
 use statements::{Evidence, statements};
 
@@ -68,6 +70,9 @@ pub struct TableRow {
     pub pi: Option<Range>,
     /// Whether ψ's bounds are within the job's tolerance of their witnesses, or within its claim.
     pub within_tolerance: bool,
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub profile: Profile,
 }
 
 /// The terms of an analytic row's two bounds. The lower one's add up to its negative.
@@ -147,6 +152,7 @@ impl Table {
             Self { format: 1, rows: Vec::new(), statements: Vec::new(), claim, budgets: Vec::new() };
         for row in &plan.rows {
             let (from, to) = (row.from, row.to);
+            let mut profile = Profile::default();
             let (method, psi, [theta, pi_star, pi], within_claim) = if let Some(row) = row.analytic() {
                 let bands = finished.bands.remove(&(from, to)).unwrap_or_default();
                 let bands: Vec<_> =
@@ -158,12 +164,9 @@ impl Table {
                 let derived = deriver.analytic(&row, &bounded.slices);
                 table.budgets.push(RowBudget { from, to, lower: bounded.terms[0], upper: bounded.terms[1] });
                 evidence.push((from, to, Evidence::Derived(derived)));
-                (
-                    Method::Analytic,
-                    bounded.bracket,
-                    [derived.theta, derived.pi_star, derived.pi],
-                    within_claim,
-                )
+                let bracket = bounded.bracket;
+                profile = bounded.into();
+                (Method::Analytic, bracket, [derived.theta, derived.pi_star, derived.pi], within_claim)
             } else {
                 let Some(sieved) = finished.sieved.get(&(from, to)) else { continue };
                 deriver.sieved(
@@ -175,8 +178,9 @@ impl Table {
                 evidence.push((from, to, Evidence::Sieved(sieved.statements)));
                 (Method::Sieve, sieved.psi, [sieved.theta, sieved.pi_star, sieved.pi].map(Some), None)
             };
-            let row = TableRow { from, to, method, psi, theta, pi_star, pi, within_tolerance: false }
-                .rounded(Self::DIGITS);
+            let row =
+                TableRow { from, to, method, psi, theta, pi_star, pi, within_tolerance: false, profile }
+                    .rounded(Self::DIGITS);
             let within_tolerance = within_claim.unwrap_or(row.psi.overshoot() <= plan.job.tolerance);
             table.rows.push(TableRow { within_tolerance, ..row });
         }

@@ -2,7 +2,7 @@
 
 use psibound_bounds::Table;
 
-use super::cells;
+use crate::rows::cells;
 
 /// The places of each function's lower and upper bound among a row's ten.
 const BOUNDS: [[usize; 2]; 4] = [[0, 3], [4, 5], [6, 7], [8, 9]];

@@ -1,0 +1,86 @@
+//! `plot`: a job's bounds as an SVG picture, from a coordinator, a database or a certificate.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail};
+use clap::Args;
+use psibound_bounds::{Plan, Table};
+use psibound_report::plot::{self, Overlay};
+
+use crate::args::Source;
+use crate::exit::bad_input;
+use crate::output::{note, print};
+use crate::{file, overlay, verify};
+
+#[derive(Args)]
+pub struct Draw {
+    /// The job's id, or the path of a certificate
+    #[arg(value_name = "ID|CERTIFICATE")]
+    what: String,
+    /// Write the SVG here, instead of to standard output
+    #[arg(long, short, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Also draw these bounds: a certificate, or CSV with the columns from, to, lower and upper
+    #[arg(long, value_name = "FILE")]
+    overlay: Option<PathBuf>,
+    /// What the legend calls them [default: the file's name]
+    #[arg(long, value_name = "TEXT", requires = "overlay")]
+    overlay_label: Option<String>,
+    #[command(flatten)]
+    source: Source,
+}
+
+impl Draw {
+    pub async fn execute(self) -> Result<()> {
+        self.output.as_deref().map(check_output).transpose()?;
+        let mut overlay = self.overlay.as_deref().map(overlay::read).transpose()?;
+        if let Some((overlay, label)) = overlay.as_mut().zip(self.overlay_label.clone()) {
+            overlay.name = label;
+        }
+        let Ok(id) = self.what.parse() else {
+            let certificate = verify::read(Path::new(&self.what))?;
+            return self.draw(certificate.plan(), certificate.table(), overlay);
+        };
+        let results = self.source.results(id).await?;
+        self.draw(
+            results.plan(),
+            &results.table().with_context(|| format!("job {id} has no table"))?,
+            overlay,
+        )?;
+        match &results.status().error {
+            Some(reason) => bail!("job {id} failed: {reason}"),
+            None => Ok(()),
+        }
+    }
+
+    fn draw(&self, plan: &Plan, table: &Table, overlay: Option<Overlay>) -> Result<()> {
+        let (shown, planned, (from, to)) = (table.rows.len(), plan.rows().len(), plot::range(plan));
+        if shown < planned {
+            note(format_args!("this is {shown} of its {planned} rows"));
+        }
+        if let Some(Overlay { spans, .. }) = &overlay {
+            let outside = spans.iter().filter(|span| span.to <= from || to <= span.from).count();
+            if outside > 0 {
+                note(format_args!(
+                    "{outside} of the overlay's {} rows lie outside [{from}, {to}]",
+                    spans.len()
+                ));
+            }
+        }
+        let svg = plot::svg(plan, table, overlay.as_ref(), plot::WIDTH);
+        match &self.output {
+            Some(path) => file::write("picture", path, &svg),
+            None => print(svg),
+        }
+    }
+}
+
+fn check_output(path: &Path) -> Result<()> {
+    let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    if ["eps", "jpeg", "jpg", "pdf", "png"].contains(&extension.as_str()) {
+        return Err(bad_input(format_args!(
+            "the picture is SVG, not {extension}: write FILE.svg, and convert it, as rsvg-convert does"
+        )));
+    }
+    file::check_writable("picture", path)
+}

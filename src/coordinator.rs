@@ -18,7 +18,7 @@ pub struct Coordinate {
     database: DatabaseArg,
     #[command(flatten)]
     reach: Reach,
-    /// Also serve /metrics and /healthz here, over plain HTTP and to anyone
+    /// Also serve the dashboard, /metrics and /healthz here, over plain HTTP. Beyond loopback, the dashboard needs a token
     #[arg(long, env = "PSIBOUND_HTTP", value_name = "ADDR", value_parser = access::address)]
     http: Option<SocketAddr>,
     /// How long a silent worker keeps its task: shorter notices a dead worker sooner, longer forgives a worse network

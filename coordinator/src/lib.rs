@@ -6,6 +6,7 @@
 
 mod access;
 mod client;
+mod dashboard;
 mod database;
 mod error;
 mod forecast;
@@ -22,7 +23,7 @@ mod spec;
 mod status;
 mod store;
 
-pub use access::{Role, Tls, create_access, rotate_token};
+pub use access::{Role, Tls, create_access, dashboard_token, rotate_token};
 pub use client::Client;
 pub use database::Database;
 pub use error::Error;

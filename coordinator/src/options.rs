@@ -19,7 +19,8 @@ pub struct Options {
     pub tls: Tls,
     /// Where to keep `worker.toml` and `admin.toml`. Default: nowhere, and tokens die with the process.
     pub access_dir: Option<PathBuf>,
-    /// Where to serve `/metrics` and `/healthz`, with no TLS and no token. Default: nowhere.
+    /// Where to serve the dashboard, `/metrics` and `/healthz`, with no TLS. Beyond loopback, the
+    /// dashboard needs its [token](crate::dashboard_token). Default: nowhere.
     pub http: Option<SocketAddr>,
     /// How long a silent worker keeps its task. Default: 30 s. Shorter notices a dead worker sooner,
     /// longer forgives a worse network.

@@ -23,7 +23,7 @@ use crate::database::Location;
 use crate::error::failed_call;
 use crate::service::Service;
 use crate::store::Store;
-use crate::{Database, Error, Options, http, keeper};
+use crate::{Database, Error, Options, dashboard, http, keeper};
 
 /// The largest request but for a report, and the room for a report's other fields.
 const SMALL_MESSAGE_BYTES: usize = 256 << 10;
@@ -114,7 +114,8 @@ impl Coordinator {
         let server = router.serve_with_incoming_shutdown(incoming, service.stopping.cancelled());
         let monitor = async {
             let Some(Port { listener, address }) = http else { return std::future::pending().await };
-            axum::serve(listener, http::routes(service.clone()))
+            let dashboard = dashboard::routes(service.clone(), guard.viewers(), address.ip().is_loopback());
+            axum::serve(listener, http::routes(service.clone()).merge(dashboard))
                 .await
                 .map_err(|error| Error::Listen(address, error))
         };

@@ -1,5 +1,17 @@
 //! Sizes, durations and shares, as people read them.
 
+use psibound_bounds::Point;
+
+/// `500`, `2.56e8`: exact, and as `--to` takes it.
+pub fn point(x: Point) -> String {
+    std::cmp::min_by_key(x.to_string(), format!("{:e}", x.get()), String::len)
+}
+
+/// `6.8e6`, or a dash if there is none.
+pub fn rate(rate: Option<f64>) -> String {
+    rate.filter(|&rate| rate > 0.0).map_or("–".into(), |rate| format!("{rate:.1e}"))
+}
+
 /// `512M`, `1.5G`: what `--memory` takes, rounded up.
 pub fn bytes(bytes: u64) -> String {
     match bytes.div_ceil(1 << 20) {
@@ -37,6 +49,11 @@ mod tests {
     fn sizes_round_up_and_shares_down() {
         assert_eq!([1, 512 << 20, 1 << 30, (1 << 30) + 1].map(bytes), ["1M", "512M", "1G", "1.1G"]);
         assert_eq!([0.0, 0.99999, 1.0].map(percent), ["0.0%", "99.9%", "100.0%"]);
+    }
+
+    #[test]
+    fn points_are_shortened_only_if_they_stay_exact() {
+        assert_eq!([100, 256_000_000, 1_000_001].map(Point::new).map(point), ["100", "2.56e8", "1000001"]);
     }
 
     #[test]

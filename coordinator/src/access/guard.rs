@@ -10,7 +10,7 @@ use tokio::sync::watch;
 use tonic::service::Interceptor;
 use tonic::{Request, Status};
 
-use super::{Keys, Role};
+use super::{Keys, Role, viewer};
 
 /// How soon a token that was rotated is noticed.
 const REREAD: Duration = Duration::from_secs(1);
@@ -18,9 +18,23 @@ const REREAD: Duration = Duration::from_secs(1);
 /// The workers' token and the administrator's.
 pub(crate) struct Guard(watch::Sender<[String; 2]>);
 
+/// Knows the dashboard's token, whenever it is asked.
+pub(crate) struct Viewers(watch::Receiver<[String; 2]>);
+
+impl Viewers {
+    pub fn accept(&self, token: &[u8]) -> bool {
+        let [_, admin] = &*self.0.borrow();
+        viewer::derive(admin).as_bytes().ct_eq(token).into()
+    }
+}
+
 impl Guard {
     pub fn new(keys: &Keys) -> Self {
         Self(watch::Sender::new([&keys.worker, &keys.admin].map(|access| access.token().into())))
+    }
+
+    pub fn viewers(&self) -> Viewers {
+        Viewers(self.0.subscribe())
     }
 
     /// Lets through the calls whose token is good for `role`.

@@ -5,6 +5,7 @@
 
 mod guard;
 mod tls;
+mod viewer;
 
 use std::fs::{DirBuilder, File};
 use std::io::ErrorKind;
@@ -12,10 +13,11 @@ use std::net::{Ipv6Addr, SocketAddr};
 use std::os::unix::fs::DirBuilderExt;
 use std::path::{Path, PathBuf};
 
-pub(crate) use guard::Guard;
+pub(crate) use guard::{Guard, Viewers};
 use psibound_proto::{Access, AccessError, AccessFile, is_loopback};
 pub use tls::Tls;
 use tonic::transport::Identity;
+pub use viewer::dashboard_token;
 
 use crate::{Error, Options};
 

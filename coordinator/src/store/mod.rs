@@ -8,6 +8,7 @@ mod backend;
 mod intake;
 mod jobs;
 mod leases;
+mod overview;
 mod reports;
 mod status;
 #[cfg(test)]
@@ -23,6 +24,7 @@ use backend::{Backend, Connection};
 pub(crate) use intake::NewJob;
 pub(crate) use jobs::Tally;
 pub(crate) use leases::{Answer, Ask};
+pub(crate) use overview::{TaskGroup, WorkerRecord};
 pub(crate) use reports::{Computed, Receipt};
 use writer::{Pending, Trouble, Writer};
 

@@ -102,9 +102,11 @@ async fn complete(
     let task = TaskId { job: attempt.job_id, position: attempt.position };
     let Computed { outcome: Outcome { json, checksum }, counts, elapsed_ms } = computed;
 
-    let credit =
-        "UPDATE workers SET tasks_done = tasks_done + 1, seen_at = $2 WHERE id = $1 RETURNING threads";
-    let threads: i64 = db.value(credit, &[&lease.worker_id, &clock.now]).await?;
+    let credit = "UPDATE workers SET tasks_done = tasks_done + 1, seen_at = $2,
+                                     band_zeros = band_zeros + $3, band_ms = band_ms + $4
+                  WHERE id = $1 RETURNING threads";
+    let band_ms = if lease.zeros > 0 { elapsed_ms } else { 0 };
+    let threads: i64 = db.value(credit, &[&lease.worker_id, &clock.now, &lease.zeros, &band_ms]).await?;
     db.run(
         "UPDATE jobs SET spent_cost = spent_cost + $2, spent_seconds = spent_seconds + $3,
                          spent_zeros = spent_zeros + $4 WHERE id = $1",
@@ -197,6 +199,8 @@ async fn fail(db: &mut Connection, attempt: Attempt, reason: String, clock: Cloc
     let count = "UPDATE tasks SET failures = failures + 1, failed_by = $3, failed_at = $4
                  WHERE job_id = $1 AND position = $2 RETURNING failures";
     let failures: i64 = db.value(count, &[&job, &position, &worker, &clock.now]).await?;
+    let blame = "UPDATE workers SET tasks_failed = tasks_failed + 1, latest_failure = $2 WHERE id = $1";
+    db.run(blame, &[&worker, &reason]).await?;
     let account =
         format!("task {position} failed on worker {worker} (try {failures} of {FAILURE_LIMIT}): {reason}");
     if failures < FAILURE_LIMIT {

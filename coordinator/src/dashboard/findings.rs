@@ -1,0 +1,161 @@
+//! What a job's outcomes prove so far: its picture and its table, on the page and as files.
+
+use std::sync::Arc;
+
+use maud::{Markup, html};
+use psibound_bounds::{Certificate, Table};
+use psibound_report::rows::{DIGITS, cells, remark, statement_cells};
+use psibound_report::{exports, plot, units};
+
+use super::page::table;
+use crate::service::Service;
+use crate::store::Tally;
+use crate::{Error, Results};
+
+/// The picture's width on a phone, where the usual one's text would shrink too far.
+const NARROW: u16 = 360;
+
+pub(super) const JSON: &str = "application/json";
+pub(super) const SVG: &str = "image/svg+xml";
+const TEXT: &str = "text/plain; charset=utf-8";
+
+pub(super) const CERTIFICATE: &str = "certificate.json";
+
+const DOWNLOADS: [(&str, &str); 7] = [
+    ("table.csv", "CSV"),
+    ("table.json", "JSON"),
+    ("table.md", "Markdown"),
+    ("table.tex", "LaTeX"),
+    ("table.lean", "Lean"),
+    ("plot.svg", "SVG"),
+    (CERTIFICATE, "Certificate"),
+];
+
+pub(super) struct Findings {
+    /// The outcomes that they were made from, or an earlier state of them.
+    pub tally: Tally,
+    pub rows: u32,
+    pub section: Markup,
+    /// Each one's name, media type and text; or why the outcomes make no table.
+    pub files: Result<Vec<(&'static str, &'static str, String)>, String>,
+}
+
+impl Findings {
+    pub async fn make(service: Arc<Service>, tally: Tally) -> Result<Self, Error> {
+        match Results::load(&service.store, tally.id, service.clock()).await {
+            Ok(results) => aside(move || Self::of(tally, &results)).await,
+            Err(error @ Error::Damaged(_)) => Ok(Self::none(tally, error.to_string())),
+            Err(error) => Err(error),
+        }
+    }
+
+    fn none(tally: Tally, why: String) -> Self {
+        Self { tally, rows: 0, section: html! { p.bad { "It has no table: " (why) } }, files: Err(why) }
+    }
+
+    fn of(tally: Tally, results: &Results) -> Self {
+        let full = match results.table() {
+            Ok(table) => table,
+            Err(error) => return Self::none(tally, error.to_string()),
+        };
+        let short = full.clone().rounded(DIGITS);
+        let picture = |width| plot::svg(results.plan(), &full, None, width);
+        let files = vec![
+            ("table.csv", "text/csv; charset=utf-8", exports::csv(&short, DIGITS)),
+            ("table.json", JSON, serde_json::to_string_pretty(&full).expect("all keys are strings")),
+            ("table.md", TEXT, exports::markdown(&short, DIGITS)),
+            ("table.tex", TEXT, exports::latex(&short, DIGITS)),
+            ("table.lean", TEXT, exports::lean(&short, DIGITS)),
+            ("plot.svg", SVG, picture(plot::WIDTH)),
+            ("plot-narrow.svg", SVG, picture(NARROW)),
+        ];
+        let section = section(tally, &short, results.plan().rows().len());
+        Self { tally, rows: full.rows.len() as u32, section, files: Ok(files) }
+    }
+}
+
+/// A job's certificate as it stands.
+pub(super) async fn certificate(service: Arc<Service>, job: u64) -> Result<String, Error> {
+    let results = Results::load(&service.store, job, service.clock()).await?;
+    aside(move || {
+        let certificate = Certificate::new(results.plan(), results.outcomes())
+            .map_err(|error| Error::Damaged(format!("job {job} has no certificate: {error}")))?;
+        Ok(certificate.computed_by(results.status().numerics_version).to_json())
+    })
+    .await?
+}
+
+/// Computes off the threads that answer workers.
+async fn aside<T: Send + 'static>(compute: impl FnOnce() -> T + Send + 'static) -> Result<T, Error> {
+    tokio::task::spawn_blocking(compute).await.map_err(|panic| Error::Unavailable(panic.to_string()))
+}
+
+fn section(Tally { id, revision, .. }: Tally, found: &Table, planned: usize) -> Markup {
+    // A new address makes the browser fetch the picture again.
+    let picture = |name| format!("{id}/{name}?rows={}&revision={revision}", found.rows.len());
+    let rows = |columns: &[usize], remarks: bool| {
+        html! {
+            @for row in &found.rows {
+                @let ([_, _, method], bounds) = cells(row, DIGITS);
+                tr {
+                    td { (units::point(row.from)) } td { (units::point(row.to)) }
+                    @for &column in columns { td { (bounds[column].as_deref().unwrap_or("–")) } }
+                    @if remarks { td.words { (method) " " span.warn { (remark(found, row)) } } }
+                }
+            }
+        }
+    };
+    html! {
+        section #picture {
+            h2 { "Picture" }
+            picture {
+                source media="(max-width: 520px)" srcset=(picture("plot-narrow.svg"));
+                img src=(picture("plot.svg")) alt="The certified bounds for R against log x, as in the table below";
+            }
+            nav.downloads aria-label="Downloads" {
+                @for (name, label) in DOWNLOADS {
+                    a href={ (id) "/" (name) } download={ "job-" (id) "-" (name) } { (label) }
+                }
+            }
+        }
+        section #table {
+            h2 { "R(x) = (x − ψ(x))/√x " small { (found.rows.len()) " of " (planned) " rows" } }
+            // The bounds come before their witnesses, which a phone has no room for.
+            (table(
+                &["from", "to", "lower", "upper", "min at most", "max at least"],
+                "method",
+                rows(&[0, 3, 1, 2], true),
+            ))
+        }
+        section #derived {
+            h2 { "θ, π* and π" }
+            (table(
+                &["from", "to", "θ lower", "θ upper", "π* lower", "π* upper", "π lower", "π upper"],
+                "",
+                rows(&[4, 5, 6, 7, 8, 9], false),
+            ))
+        }
+        section #statements {
+            h2 { "Statements" }
+            @if let Some(claim) = &found.claim {
+                p {
+                    "|R| ≤ " (claim.bound) " from " (units::point(claim.from)) " to " (units::point(claim.to))
+                    @match &claim.counterexample {
+                        Some(example) => { " is false: R reaches " (example.value) " near x = " (example.near) "." }
+                        None if claim.proved => " is proved.",
+                        None => " is not proved.",
+                    }
+                }
+            }
+            (table(&["proved", "from", "to", "sharpest"], "statement", html! {
+                @for statement in &found.statements {
+                    @let [_, proved, _, _, sharpest, formula] = statement_cells(statement, DIGITS);
+                    tr {
+                        td { (proved) } td { (units::point(statement.from)) } td { (units::point(statement.to)) }
+                        td { (sharpest) } td.words.formula { (formula) }
+                    }
+                }
+            }))
+        }
+    }
+}

@@ -1,0 +1,96 @@
+//! The list of jobs, and how far one of them is.
+
+use std::cmp::Reverse;
+use std::sync::Arc;
+
+use maud::{Markup, html};
+use psibound_bounds::Task;
+use psibound_report::units;
+
+use super::page::badge;
+use crate::service::Service;
+use crate::store::{Tally, TaskGroup};
+use crate::{Error, JobStatus};
+
+const MOST_LISTED: usize = 100;
+
+/// About the most squares that stand for a job's tasks.
+const SQUARES: u64 = 400;
+
+/// The unfinished jobs, and then the latest.
+pub(super) async fn list(service: Arc<Service>) -> Result<Markup, Error> {
+    let (store, clock) = (&service.store, service.clock());
+    let mut jobs =
+        JobStatus::gather(|from| async move { Ok(store.job_statuses(from, false, clock).await?) }).await?;
+    jobs.sort_by_key(|job| (job.state.has_ended(), Reverse(job.id)));
+    Ok(html! {
+        section #jobs {
+            h1 { "Jobs " @if jobs.len() > MOST_LISTED { small { (MOST_LISTED) " of " (jobs.len()) } } }
+            @if jobs.is_empty() { p.quiet { "None yet. " code { "psibound submit" } " queues one." } }
+            @for job in jobs.iter().take(MOST_LISTED) {
+                article {
+                    h2 { a href={ "jobs/" (job.id) } { "Job " (job.id) } " " (badge(job.state)) }
+                    (progress(job))
+                }
+            }
+        }
+    })
+}
+
+pub(super) fn progress(status: &JobStatus) -> Markup {
+    let JobStatus { job, tasks, rows, .. } = status;
+    let fact = |name, value: String| html! { div { dt { (name) } dd { (value) } } };
+    let eta = status.eta_seconds.filter(|_| !status.state.has_ended());
+    html! {
+        p.quiet {
+            "x from " (units::point(job.from)) " to " (units::point(job.to))
+            @match job.prove {
+                Some(bound) => { ", to prove |R| ≤ " (bound) }
+                None => { ", tolerance " (job.tolerance) }
+            }
+        }
+        progress value={ (format!("{:.3}", status.progress)) } aria-label="Progress" {}
+        dl {
+            (fact("done", units::percent(status.progress)))
+            (fact("ETA", eta.map_or("–".into(), units::duration)))
+            (fact("rows", format!("{} of {}", rows.done, rows.total)))
+            (fact("tasks", format!("{} of {}", tasks.done, tasks.total)))
+            (fact("running", tasks.running.to_string()))
+            (fact("zeros/s", units::rate(status.zeros_per_second)))
+        }
+        div {
+            @if let Some(reason) = &status.error { p.bad { bdi { (reason) } } }
+            @if let Some(reason) = &status.waiting { p.warn { "Waiting: " (reason) } }
+        }
+    }
+}
+
+/// A job's tasks as squares that fill. In a large job, a square stands for several.
+pub(super) async fn bands(service: Arc<Service>, tally: Tally) -> Result<Markup, Error> {
+    let size = tally.tasks_total.unsigned_abs().div_ceil(SQUARES).max(1);
+    let groups = service.store.task_groups(tally.id, size).await?;
+    let (bands, sieves): (Vec<_>, Vec<_>) = groups.iter().partition(|group| group.is_band);
+    Ok(html! {
+        section #tasks {
+            @for (heading, groups) in [("Bands of zeros", bands), ("Sieved rows", sieves)] {
+                @let sum = |count: fn(&&TaskGroup) -> i64| groups.iter().map(count).sum::<i64>();
+                @if !groups.is_empty() {
+                    h2 { (heading) " " small { (sum(|group| group.done)) " of " (sum(|group| group.total)) } }
+                    div.squares aria-hidden="true" { @for group in &groups { (square(group)) } }
+                }
+            }
+            p.quiet.key {
+                i.fill4 {} " done " i.fill0.running {} " running " i.fill0.failing {} " has failed " i.fill0 {} " to do"
+                @if size > 1 { ". A square is up to " (size) " tasks." }
+            }
+        }
+    })
+}
+
+fn square(group: &TaskGroup) -> Markup {
+    let first = serde_json::from_slice::<Task>(&group.task).map(|task| task.to_string()).unwrap_or_default();
+    html! {
+        i.{ "fill" (4 * group.done / group.total) }.running[group.running > 0].failing[group.failing > 0]
+            title={ (first) @if group.total > 1 { " and on: " (group.done) " of " (group.total) " done" } } {}
+    }
+}

@@ -1,0 +1,136 @@
+//! The dashboard: pages that are rendered here, and that a small script fetches again and again.
+//!
+//! It only reads. Whatever grows with the number of tasks, workers or jobs is made once for all viewers.
+
+mod cache;
+mod findings;
+mod gate;
+mod jobs;
+mod page;
+mod workers;
+
+use std::sync::Arc;
+
+use axum::extract::{Path, State};
+use axum::http::{StatusCode, header};
+use axum::response::{Html, IntoResponse, Response};
+use axum::routing::get;
+use axum::{Router, middleware};
+use cache::{Slot, Slots};
+use findings::{CERTIFICATE, Findings, JSON, SVG};
+use gate::Gate;
+use maud::{Markup, html};
+use page::{badge, page};
+use psibound_report::units;
+use tokio::sync::Mutex;
+
+use crate::access::Viewers;
+use crate::service::Service;
+use crate::{Error, JobStatus};
+
+const ASSETS: [(&str, &str, &str); 3] = [
+    ("/assets/dashboard.css", "text/css; charset=utf-8", include_str!("../../assets/dashboard.css")),
+    ("/assets/dashboard.js", "text/javascript; charset=utf-8", include_str!("../../assets/dashboard.js")),
+    ("/assets/icon.svg", SVG, include_str!("../../assets/icon.svg")),
+];
+
+struct Dashboard {
+    service: Arc<Service>,
+    jobs: Slot<Markup>,
+    workers: Slot<Markup>,
+    bands: Slots<Markup>,
+    findings: Slots<Findings>,
+    /// A certificate is too large to keep, so they are made one at a time.
+    certifying: Arc<Mutex<()>>,
+}
+
+/// On a port that `is_local`, requests that were meant for loopback need no token.
+pub(crate) fn routes(service: Arc<Service>, viewers: Viewers, is_local: bool) -> Router {
+    let (jobs, workers, bands, findings, certifying) = Default::default();
+    let mut router = Router::new()
+        .route("/", get(overview))
+        .route("/jobs/{id}", get(job))
+        .route("/jobs/{id}/{name}", get(download));
+    for (path, media_type, text) in ASSETS {
+        router = router.route(path, get(move || async move { ([(header::CONTENT_TYPE, media_type)], text) }));
+    }
+    router
+        .route_layer(middleware::from_fn_with_state(Arc::new(Gate { is_local, viewers }), gate::admit))
+        .with_state(Arc::new(Dashboard { service, jobs, workers, bands, findings, certifying }))
+}
+
+/// Why a request has no answer, as plain text.
+struct Failure(Error);
+
+impl<E: Into<Error>> From<E> for Failure {
+    fn from(error: E) -> Self {
+        Self(error.into())
+    }
+}
+
+impl IntoResponse for Failure {
+    fn into_response(self) -> Response {
+        let status = match self.0 {
+            Error::Input(_) => StatusCode::NOT_FOUND,
+            Error::Damaged(_) => StatusCode::INTERNAL_SERVER_ERROR,
+            _ => StatusCode::SERVICE_UNAVAILABLE,
+        };
+        (status, format!("{}\n", self.0)).into_response()
+    }
+}
+
+fn if_young(_: &Markup, is_young: bool) -> bool {
+    is_young
+}
+
+async fn overview(State(dashboard): State<Arc<Dashboard>>) -> Result<Html<String>, Failure> {
+    let jobs = dashboard.jobs.get(if_young, jobs::list(dashboard.service.clone())).await?;
+    let workers = dashboard.workers.get(if_young, workers::list(dashboard.service.clone())).await?;
+    Ok(Html(page("Jobs", "./", html! { (*jobs) (*workers) }).into()))
+}
+
+async fn job(State(dashboard): State<Arc<Dashboard>>, Path(id): Path<u64>) -> Result<Html<String>, Failure> {
+    let Dashboard { service, workers, bands, findings, .. } = &*dashboard;
+    let mut status = JobStatus::decode(service.store.job_status(id, service.clock()).await?)?;
+    let tally = service.store.tally(id).await?;
+    let bands = bands.of(id).get(if_young, jobs::bands(service.clone(), tally)).await?;
+    let workers = workers.get(if_young, workers::list(service.clone())).await?;
+    // Rows may come late, but none outlives outcomes that were withdrawn.
+    let may_lag = |found: &Findings| found.tally.revision == tally.revision && !status.state.has_ended();
+    let will_do = |found: &Findings, is_young| found.tally == tally || (is_young && may_lag(found));
+    let found = findings.of(id).get(will_do, Findings::make(service.clone(), tally)).await?;
+    // The stored count lags, and would contradict the table below it.
+    status.rows.done = found.rows;
+
+    let content = html! {
+        section #job { h1 { "Job " (id) " " (badge(status.state)) } (jobs::progress(&status)) }
+        (*bands) (*workers) (found.section)
+    };
+    Ok(Html(page(&format!("{} of job {id}", units::percent(status.progress)), "../", content).into()))
+}
+
+async fn download(
+    State(dashboard): State<Arc<Dashboard>>,
+    Path((id, name)): Path<(u64, String)>,
+) -> Result<Response, Failure> {
+    let service = dashboard.service.clone();
+    let tally = service.store.tally(id).await?;
+    let file = |media_type, text| ([(header::CONTENT_TYPE, media_type)], text + "\n").into_response();
+    if name == CERTIFICATE {
+        let turn = dashboard.certifying.clone().lock_owned().await;
+        // In a task of its own, which keeps the turn even if the viewer hangs up.
+        let made = tokio::spawn(async move {
+            let _turn = turn;
+            findings::certificate(service, id).await
+        });
+        return Ok(file(JSON, made.await.map_err(|panic| Error::Unavailable(panic.to_string()))??));
+    }
+    let may_lag = |found: &Findings| found.tally.revision == tally.revision && !tally.is_complete();
+    let will_do = |found: &Findings, is_young| found.tally == tally || (is_young && may_lag(found));
+    let found = dashboard.findings.of(id).get(will_do, Findings::make(service, tally)).await?;
+    let files =
+        found.files.as_ref().map_err(|why| Error::Damaged(format!("job {id} has no table: {why}")))?;
+    let (_, media_type, text) = (files.iter().find(|file| file.0 == name))
+        .ok_or_else(|| Error::Input(format!("a job has no file {name:?}")))?;
+    Ok(file(media_type, text.clone()))
+}

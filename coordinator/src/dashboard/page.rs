@@ -1,0 +1,48 @@
+//! What all pages share. Every value in a template is escaped, so what users and workers name stays text.
+
+use maud::{DOCTYPE, Markup, html};
+
+/// A whole page. Links start from `root`, so that a proxy may serve the dashboard under any path.
+pub(super) fn page(title: &str, root: &str, content: Markup) -> Markup {
+    html! {
+        (DOCTYPE)
+        html lang="en" {
+            head {
+                meta charset="utf-8";
+                meta name="viewport" content="width=device-width, initial-scale=1";
+                title { (title) " · psibound" }
+                link rel="icon" href={ (root) "assets/icon.svg" };
+                link rel="stylesheet" href={ (root) "assets/dashboard.css" };
+                script type="module" src={ (root) "assets/dashboard.js" } {}
+            }
+            body {
+                header { a href=(root) { "psibound" } span #outage role="status" {} }
+                main { (content) }
+            }
+        }
+    }
+}
+
+/// A table of figures and then, unless `words` is empty, a column of words. It scrolls if it is too wide.
+pub(super) fn table(figures: &[&str], words: &str, rows: Markup) -> Markup {
+    html! {
+        @if rows.0.is_empty() {
+            p.quiet { "None yet." }
+        } @else {
+            div.scroll tabindex="0" {
+                table {
+                    thead { tr {
+                        @for heading in figures { th { (heading) } }
+                        @if !words.is_empty() { th.words { (words) } }
+                    } }
+                    tbody { (rows) }
+                }
+            }
+        }
+    }
+}
+
+/// A job's or a worker's state, in its colour.
+pub(super) fn badge(state: impl std::fmt::Display) -> Markup {
+    html! { span class={ "badge " (state) } { (state) } }
+}

@@ -13,7 +13,7 @@ use crate::args::AccessArg;
 use crate::exit::bad_input;
 use crate::job_args::JobArgs;
 use crate::output::{Output, columns, note};
-use crate::{units, watch};
+use crate::{outlook, units, watch};
 
 /// The options of every command here: whom to ask, and how to print the answer.
 #[derive(Args)]
@@ -62,16 +62,17 @@ pub struct Submit {
 
 impl Submit {
     pub async fn execute(self) -> Result<()> {
-        let (job, _) = self.job.plan()?;
+        let (job, plan) = self.job.plan()?;
         let client = self.remote.client()?;
         let id = client.submit(&job).await?;
         self.remote.output.print(&json!({ "id": id }), id)?;
         // The job is queued, whatever becomes of this question.
         if let Ok(status) = client.status(id, Duration::ZERO).await {
             watch::note_reuse(&status);
+            outlook::on_cluster(&plan, &status, &client).await;
         }
         if self.wait {
-            let status = watch::job(&client, id).await?;
+            let status = watch::remote_job(&client, id).await?;
             ensure_done(&status)?;
             note(watch::summary(&status));
         }
@@ -99,7 +100,7 @@ impl Status {
         };
         if self.watch {
             for status in &mut jobs {
-                *status = watch::job(&client, status.id).await?;
+                *status = watch::remote_job(&client, status.id).await?;
             }
         }
         match self.id {

@@ -5,12 +5,15 @@ mod admin;
 mod args;
 mod certificate;
 mod coordinator;
+mod dashboard;
 mod eval;
 mod exit;
 mod file;
+mod help;
 mod import;
 mod job_args;
 mod logging;
+mod outlook;
 mod output;
 mod overlay;
 mod plan;
@@ -26,7 +29,7 @@ mod zeros;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand, ValueEnum};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
 use psibound_numerics::simd;
 use psibound_report::units;
 
@@ -70,6 +73,8 @@ enum Command {
     /// Create access files, or replace a token
     #[command(subcommand)]
     Access(access::Manage),
+    /// Print the token that opens a coordinator's dashboard, and nothing else
+    DashboardToken(dashboard::Token),
     /// Print a job's bounds
     Table(table::Show),
     /// Draw a job's bounds, as SVG
@@ -85,6 +90,10 @@ enum Command {
     /// List or count certified zeros of the zeta function
     #[command(subcommand)]
     Zeros(zeros::Zeros),
+    /// Print a shell's completion script
+    Completions(help::Completions),
+    /// Print the manual page
+    Man,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -97,7 +106,8 @@ enum Simd {
 // These threads only talk; computing has its own.
 #[tokio::main(worker_threads = 2)]
 async fn main() -> ExitCode {
-    let Cli { command, simd, logging } = Cli::parse();
+    let matches = help::with_examples(Cli::command()).get_matches();
+    let Cli { command, simd, logging } = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     simd::limit(match simd {
         Simd::Best => simd::Limit::Best,
         Simd::Avx2 => simd::Limit::Avx2,
@@ -118,6 +128,7 @@ async fn main() -> ExitCode {
         Command::Retry(command) => command.retry().await,
         Command::Drain(command) => command.execute().await,
         Command::Access(command) => command.execute(),
+        Command::DashboardToken(command) => command.execute().await,
         Command::Table(command) => command.execute().await,
         Command::Plot(command) => command.execute().await,
         Command::Certificate(command) => command.execute().await,
@@ -125,5 +136,7 @@ async fn main() -> ExitCode {
         Command::Verify(command) => command.execute(),
         Command::Eval(command) => command.execute(),
         Command::Zeros(command) => command.execute(),
+        Command::Completions(command) => command.execute(Cli::command()),
+        Command::Man => help::man(Cli::command()),
     })
 }

@@ -51,7 +51,13 @@ pub fn written(result: io::Result<()>) -> Result<()> {
 
 /// Writes a line to standard error. Unlike `eprintln!`, it does not panic if nobody listens.
 pub fn note(line: impl Display) {
-    let _ = writeln!(io::stderr(), "{line}");
+    let _ = writeln!(io::stderr(), "{}", inert(&line.to_string()));
+}
+
+/// Spells out the control characters, by which text from a file or a peer could steer a terminal.
+pub fn inert(text: &str) -> String {
+    let spell = |c: char| if c.is_control() && c != '\n' { c.escape_default().to_string() } else { c.into() };
+    text.chars().map(spell).collect()
 }
 
 /// What JSON calls a variant, so that text says the same.

@@ -1,12 +1,15 @@
-//! Progress on standard error: one rewritten line on a terminal, occasional plain lines in a log.
+//! Progress on standard error: one rewritten line with a bar on a terminal, occasional plain lines in a log.
 
 use std::io::{self, IsTerminal, Write};
 use std::time::{Duration, Instant};
 
-use crate::output::note;
+use crate::output::{inert, note};
 
 const FIRST_PAUSE: Duration = Duration::from_secs(2);
 const LONGEST_PAUSE: Duration = Duration::from_secs(60);
+
+/// The characters in a bar.
+const BAR: usize = 12;
 
 const ERASE: &str = "\r\x1b[K";
 const WRAP_OFF: &str = "\x1b[?7l";
@@ -27,9 +30,19 @@ impl ProgressLine {
         Self { on_terminal, due: Instant::now(), pause: FIRST_PAUSE }
     }
 
+    /// Shows `text`, on a terminal after a bar that is filled to `share`.
+    pub fn show_share(&mut self, share: f64, text: &str) {
+        if self.on_terminal {
+            self.show(&format!("[{:<BAR$}] {text}", "#".repeat(BAR.min((share * BAR as f64) as usize))));
+        } else {
+            self.show(text);
+        }
+    }
+
     /// Shows `text`, which is one line. May be called as often as is convenient.
     pub fn show(&mut self, text: &str) {
         if self.on_terminal {
+            let text = inert(text);
             // A line that wrapped could not be erased.
             let _ = io::stderr().write_all(format!("{ERASE}{WRAP_OFF}{text}{WRAP_ON}\r").as_bytes());
         } else if Instant::now() >= self.due {

@@ -1,10 +1,12 @@
 //! `run`: a coordinator and one worker in this process, talking over loopback as a cluster's do.
 
+use std::net::SocketAddr;
 use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::{Result, anyhow};
 use clap::Args;
+use psibound_bounds::Plan;
 use psibound_coordinator::{Access, Client, Coordinator, JobState, Options, Results};
 use tokio_util::sync::CancellationToken;
 
@@ -14,7 +16,10 @@ use crate::job_args::JobArgs;
 use crate::output::note;
 use crate::plan::Totals;
 use crate::table::Layout;
-use crate::{certificate, units, watch};
+use crate::{certificate, dashboard, outlook, units, watch};
+
+/// How long the dashboard outlasts the job: more than an open page waits between updates.
+const LAST_LOOK: Duration = Duration::from_secs(3);
 
 #[derive(Args)]
 pub struct Run {
@@ -27,6 +32,9 @@ pub struct Run {
     /// Write the job's certificate here when it is done
     #[arg(long, env = "PSIBOUND_CERTIFICATE", value_name = "FILE")]
     certificate: Option<PathBuf>,
+    /// Serve the dashboard here meanwhile, as 127.0.0.1:7920. Beyond loopback, it needs a token
+    #[arg(long, env = "PSIBOUND_HTTP", value_name = "ADDR", value_parser = crate::access::address)]
+    http: Option<SocketAddr>,
     #[command(flatten)]
     job: JobArgs,
 }
@@ -50,9 +58,12 @@ impl Run {
         options.lease = Duration::from_secs(3600);
         options.renewal = Some(watch::REFRESH);
         options.solo = true;
+        options.http = self.http;
         let coordinator = Coordinator::open(&database, &options).await?;
         let id = coordinator.resume_or_submit(&job).await?;
         note(format_args!("job {id} in {database}"));
+        let announce = |address| dashboard::announce(address, id, coordinator.admin_access());
+        let _token_file = coordinator.http_address().map(announce).transpose()?;
 
         let mut worker = psibound_worker::Options::default();
         worker.threads = self.threads.get();
@@ -63,7 +74,11 @@ impl Run {
         let serving = async { Ok(coordinator.serve(finished.cancelled()).await?) };
         let computing = async {
             let _finish = finished.drop_guard_ref();
-            anyhow::Ok(compute(id, &client, &access, &worker, interrupted).await)
+            let results = compute(id, &plan, &client, &access, &worker, interrupted).await;
+            if self.http.is_some() && results.is_ok() {
+                tokio::time::sleep(LAST_LOOK).await;
+            }
+            anyhow::Ok(results)
         };
         // Only the coordinator's failure cuts the other short: it must close its database in any case.
         let ((), results) = tokio::try_join!(serving, computing)?;
@@ -76,6 +91,7 @@ impl Run {
 /// Works on a job until it ends. If `interrupted` comes first, the worker hands back its task.
 async fn compute(
     id: u64,
+    plan: &Plan,
     client: &Client,
     access: &Access,
     worker: &psibound_worker::Options,
@@ -88,6 +104,8 @@ async fn compute(
         (_, done) if done == status.tasks.reused => watch::note_reuse(&status),
         (_, done) => note(format_args!("resuming, with {done} of {} tasks done", status.tasks.total)),
     }
+    let threads = worker.threads.or_else(|| std::thread::available_parallelism().ok());
+    outlook::here(plan, &status, threads.map_or(1, usize::from));
     let mut ended = Err(anyhow!("interrupted: run the same command again to resume"));
     let stop = async {
         tokio::select! {

@@ -2,9 +2,10 @@
 
 use std::time::Duration;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use psibound_coordinator::{Client, Error, JobStatus};
 
+use crate::exit::stop_signal;
 use crate::output::note;
 use crate::progress::ProgressLine;
 use crate::units;
@@ -18,7 +19,13 @@ pub async fn job(client: &Client, id: u64) -> Result<JobStatus> {
     loop {
         match client.status(id, REFRESH).await {
             Ok(status) if status.state.has_ended() => return Ok(status),
-            Ok(status) => line.show(&summary(&status)),
+            Ok(status) => match &status.waiting {
+                // Before all else, which a terminal would have no room for.
+                Some(reason) if status.tasks.running == 0 => {
+                    line.show(&format!("job {id} {}, waiting: {reason}", status.state))
+                }
+                _ => line.show_share(status.progress, &summary(&status)),
+            },
             Err(outage @ Error::Unavailable(_)) => {
                 line.show(&format!("{outage}; retrying"));
                 tokio::time::sleep(REFRESH).await;
@@ -28,20 +35,32 @@ pub async fn job(client: &Client, id: u64) -> Result<JobStatus> {
     }
 }
 
-/// A job's status in one line.
+/// As [`job`], for one that goes on without this process. Ctrl-C says so.
+pub async fn remote_job(client: &Client, id: u64) -> Result<JobStatus> {
+    let interrupted = stop_signal()?;
+    tokio::select! {
+        status = job(client, id) => status,
+        () = interrupted => bail!(
+            "interrupted: job {id} goes on. `psibound status {id} --watch` follows it, and `psibound cancel {id}` stops it"
+        ),
+    }
+}
+
+/// A job's status in one line. The time left comes early, since a terminal cuts the end off.
 pub fn summary(status: &JobStatus) -> String {
     let JobStatus { id, state, tasks, .. } = status;
     let progress = units::percent(status.progress);
-    let mut line = format!("job {id} {state}: {progress}, {} of {} tasks done", tasks.done, tasks.total);
+    let mut line = format!("job {id} {state}: {progress}");
+    if let Some(eta) = eta(status) {
+        line += &format!(", ETA {eta}");
+    }
+    line += &format!(", {} of {} tasks done", tasks.done, tasks.total);
     if tasks.running > 0 {
         line += &format!(", {} running", tasks.running);
     }
     line += &format!(", {} of {} rows", status.rows.done, status.rows.total);
     if let Some(rate) = status.zeros_per_second.filter(|&rate| rate > 0.0) {
         line += &format!(", {rate:.1e} zeros/s");
-    }
-    if let Some(eta) = eta(status) {
-        line += &format!(", ETA {eta}");
     }
     if let Some(remark) = remark(status) {
         line += &format!("; {remark}");

@@ -5,6 +5,7 @@
 mod access;
 mod bad_input;
 mod cluster;
+mod dashboard;
 mod faults;
 mod harness;
 mod monitoring;
@@ -14,6 +15,7 @@ mod results;
 mod reuse;
 mod run;
 mod storm;
+mod terminal;
 mod unwritable;
 mod zeros;
 

@@ -1,0 +1,146 @@
+//! What the program says of itself: examples for `--help`, `completions` and `man`.
+
+use std::io::Write;
+
+use anyhow::Result;
+use clap::{Args, Command};
+use clap_complete::Shell;
+use clap_mangen::Man;
+
+use crate::output::written;
+
+/// A command, what an example of it does, and the example's arguments. The first are the program's own.
+const EXAMPLES: &[(&str, &str, &str)] = &[
+    ("", "Bound R(x) up to 10^12 on this machine", "run --to 1e12"),
+    ("", "Draw the result", "plot 1 -o r.svg"),
+    ("", "See what a larger job would take", "plan --to 1e16"),
+    ("run", "A table, with a certificate", "run --to 1e12 --certificate c.json"),
+    ("run", "Watch it in a browser", "run --to 1e14 --http 127.0.0.1:7920"),
+    ("run", "Prove a bound with the least work", "run --from 1e10 --to 1e13 --prove 0.94"),
+    ("plan", "What a sharper table would take", "plan --to 1e16 --tolerance 0.02"),
+    (
+        "coordinator",
+        "Serve a cluster, with a dashboard",
+        "coordinator --listen 0.0.0.0:7919 --http 127.0.0.1:7920",
+    ),
+    ("worker", "Work within a batch job's limits", "worker --access worker.toml --memory 8G --time-limit 4h"),
+    ("submit", "Queue a job, and follow it", "submit --to 1e16 --access admin.toml --wait"),
+    ("status", "Follow job 1 to its end", "status 1 --watch --access admin.toml"),
+    ("jobs", "For a script", "jobs --access admin.toml --format json"),
+    ("workers", "See who holds which task", "workers --access admin.toml"),
+    ("cancel", "Stop job 1", "cancel 1 --access admin.toml"),
+    ("retry", "Go on with job 1", "retry 1 --access admin.toml"),
+    ("drain", "Free a host at once", "drain node17 --now --access admin.toml"),
+    ("access", "Replace the workers' token", "access rotate worker"),
+    ("dashboard-token", "The password that a browser asks for", "dashboard-token --access admin.toml"),
+    ("table", "From the database in this folder, for a paper", "table 1 --format latex --digits 3"),
+    ("table", "From a certificate", "table c.json --format csv"),
+    ("plot", "From a coordinator", "plot 1 --access admin.toml -o r.svg"),
+    ("plot", "Compare with other bounds", "plot c.json --overlay theirs.csv -o r.svg"),
+    ("certificate", "Write job 1's", "certificate 1 -o c.json"),
+    ("import", "Take up a partial certificate here", "import c.json"),
+    ("verify", "Check it, and redo two of its tasks", "verify c.json --recompute 2"),
+    ("eval", "Enclose R(10^12)", "eval 1e12"),
+    ("zeros", "The first ten", "zeros list --from-index 1 --count 10"),
+    ("zeros", "How many lie up to a height", "zeros count --to 1e6"),
+    ("completions", "For this session of bash", "completions bash > psibound.bash && . ./psibound.bash"),
+    ("man", "Read it", "man | man -l -"),
+];
+
+const EXIT_STATUS: &str = ".SH \"EXIT STATUS\"\n.TP\n0\nDone.\n.TP\n1\n\
+    Failed, interrupted or refused; a claim not proved; a certificate rejected.\n.TP\n2\nBad usage or input.\n";
+
+fn examples_of(command: &str) -> Vec<String> {
+    let own = EXAMPLES.iter().filter(|example| example.0 == command);
+    own.map(|(_, purpose, line)| format!("  # {purpose}\n  psibound {line}")).collect()
+}
+
+/// Ends the help of the program, and of each of its commands, with examples.
+pub fn with_examples(program: Command) -> Command {
+    let add = |command: Command, name: &str| match examples_of(name) {
+        examples if examples.is_empty() => command,
+        examples => command.after_help(format!("Examples:\n{}", examples.join("\n"))),
+    };
+    add(program, "").mut_subcommands(|command| {
+        let name = command.get_name().to_owned();
+        add(command, &name)
+    })
+}
+
+#[derive(Args)]
+pub struct Completions {
+    /// The shell
+    shell: Shell,
+}
+
+impl Completions {
+    pub fn execute(self, mut program: Command) -> Result<()> {
+        // Through a buffer, since the generator panics at a closed pipe.
+        let mut script = Vec::new();
+        clap_complete::generate(self.shell, &mut program, "psibound", &mut script);
+        written(std::io::stdout().write_all(&script))
+    }
+}
+
+/// Prints one page for the program and all of its commands.
+pub fn man(program: Command) -> Result<()> {
+    let mut program = program.disable_help_subcommand(true);
+    program.build();
+    let (head, mut page) = (Man::new(program.clone()), Vec::new());
+    head.render_title(&mut page)?;
+    head.render_name_section(&mut page)?;
+    head.render_synopsis_section(&mut page)?;
+    head.render_options_section(&mut page)?;
+    writeln!(page, ".SH EXAMPLES")?;
+    describe_examples("", &mut page)?;
+    writeln!(page, ".SH COMMANDS")?;
+    program.get_subcommands().try_for_each(|command| describe(command, &mut page))?;
+    write!(page, "{EXIT_STATUS}")?;
+    written(std::io::stdout().write_all(&page))
+}
+
+fn describe(command: &Command, page: &mut Vec<u8>) -> Result<()> {
+    let name = command.get_bin_name().unwrap_or_default();
+    // The options that all commands share are given once, at the top.
+    let own = command.clone().mut_args(|arg| {
+        let is_hidden = arg.is_hide_set() || arg.is_global_set() || arg.get_id() == "help";
+        arg.hide(is_hidden)
+    });
+    let (man, mut parts) = (Man::new(own), Vec::new());
+    man.render_description_section(&mut parts)?;
+    man.render_synopsis_section(&mut parts)?;
+    man.render_options_section(&mut parts)?;
+    writeln!(page, ".SS \"{name}\"")?;
+    for line in String::from_utf8(parts)?.lines() {
+        writeln!(page, "{}", if line.starts_with(".SH") { ".PP" } else { line })?;
+    }
+    describe_examples(name.trim_start_matches("psibound "), page)?;
+    command.get_subcommands().try_for_each(|command| describe(command, page))
+}
+
+fn describe_examples(command: &str, page: &mut Vec<u8>) -> Result<()> {
+    for example in examples_of(command) {
+        writeln!(page, ".PP\n.nf\n{}\n.fi", example.replace('-', r"\-").replace('^', r"\(ha"))?;
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::CommandFactory;
+
+    use super::*;
+
+    #[test]
+    fn every_command_has_an_example_and_every_example_parses() {
+        let program = crate::Cli::command();
+        for command in program.get_subcommands().map(Command::get_name) {
+            assert!(!examples_of(command).is_empty(), "{command}");
+        }
+        for (command, _, line) in EXAMPLES {
+            let words = line.split(' ').take_while(|word| ![">", "|"].contains(word));
+            let parsed = program.clone().try_get_matches_from(std::iter::once("psibound").chain(words));
+            assert!(parsed.is_ok() && line.starts_with(command), "{line}: {parsed:?}");
+        }
+    }
+}

@@ -1,6 +1,6 @@
 # Everything is built in one profile, release: the numerics are unusable without optimisation.
 
-.PHONY: build run test bench-cluster prerequisites
+.PHONY: build run test test-browser dist bench-cluster prerequisites
 
 build: prerequisites
 	cargo build --release --locked
@@ -9,8 +9,22 @@ run: build
 	cargo run --release --locked --quiet -- run --to 1e12
 
 test: prerequisites
-	@scripts/require "/usr/lib/postgresql/*/bin/initdb:postgresql" prlimit:util-linux
+	@scripts/require "/usr/lib/postgresql/*/bin/initdb:postgresql" prlimit:util-linux script:bsdutils
 	cargo test --release --locked --workspace
+
+test-browser: prerequisites
+	@scripts/require chromium:chromium node:nodejs npm:npm
+	@# The binary as `make test` builds it, which saves building it with other features.
+	cargo test --release --locked --workspace --no-run
+	npm ci --prefix tests/browser --ignore-scripts --no-audit --no-fund
+	tests/browser/node_modules/.bin/eslint --config tests/browser/eslint.config.js coordinator/assets tests/browser/*.js
+	tests/browser/node_modules/.bin/tsc --project tests/browser
+	PSIBOUND=$(abspath $(or $(CARGO_TARGET_DIR),target))/release/psibound CHROMIUM=$$(command -v chromium) \
+		node --test tests/browser/dashboard.test.js
+
+dist: build
+	@scripts/require jq:jq
+	@scripts/dist
 
 bench-cluster: prerequisites
 	@scripts/require "/usr/lib/postgresql/*/bin/initdb:postgresql"

@@ -14,7 +14,7 @@ test: prerequisites
 
 test-browser: prerequisites
 	@scripts/require chromium:chromium node:nodejs npm:npm
-	@# The binary as `make test` builds it, which saves building it with other features.
+	@# Built as `make test` builds it, so that nothing is compiled twice.
 	cargo test --release --locked --workspace --no-run
 	npm ci --prefix tests/browser --ignore-scripts --no-audit --no-fund
 	tests/browser/node_modules/.bin/eslint --config tests/browser/eslint.config.js coordinator/assets tests/browser/*.js

@@ -60,6 +60,14 @@ fn the_drawn_envelope_holds_every_value_of_r() {
 }
 
 #[test]
+fn witnesses_that_cross_are_not_drawn() {
+    let sandbox = Sandbox::new();
+    let psi = &sandbox.json("run --from 1e12 --to 1000000001000 --height 2e5")["rows"][0]["psi"];
+    assert!(psi["min_at_most"].as_f64() > psi["max_at_least"].as_f64());
+    assert_eq!(path(&sandbox.run("plot 1").expect(0, "").stdout, "witnesses"), "");
+}
+
+#[test]
 fn overlays_are_drawn_and_their_names_stay_text() {
     let sandbox = Sandbox::new();
     let table = sandbox.run(&format!("run {SMALL_JOB} --format csv --certificate c.json")).expect(0, "");

@@ -104,7 +104,7 @@ async fn job(State(dashboard): State<Arc<Dashboard>>, Path(id): Path<u64>) -> Re
 
     let content = html! {
         section #job { h1 { "Job " (id) " " (badge(status.state)) } (jobs::progress(&status)) }
-        (*bands) (*workers) (found.section)
+        (*bands) (found.section) (*workers)
     };
     Ok(Html(page(&format!("{} of job {id}", units::percent(status.progress)), "../", content).into()))
 }

@@ -7,6 +7,9 @@ use super::scale::{Across, Place, Upward, pixels};
 /// A generous mean width of a character, in pixels.
 const CHARACTER: f64 = 6.0;
 
+/// The room right of the frame, in pixels.
+pub const MARGIN: f64 = 20.0;
+
 /// The height of a line of the legend, in pixels.
 const LINE: f64 = 18.0;
 
@@ -30,7 +33,9 @@ pub fn axes(across: &Across, up: &Upward) -> Markup {
         .map(|x| (place(across.exact(psibound_bounds::Point::new(x))), label(x)))
         .collect();
     let half = |text: &str| CHARACTER * (text.chars().count() + 2) as f64 / 2.0;
-    let room = ticks.iter().map(|(_, (text, _))| 2.0 * half(text) + 8.0).fold(0.0, f64::max);
+    let widest = ticks.iter().map(|(_, (text, _))| half(text)).fold(0.0, f64::max);
+    // A label too long for the margin is moved inward by half its width.
+    let room = widest * if widest > MARGIN { 3.0 } else { 2.0 } + 8.0;
     let closest = ticks.windows(2).map(|pair| pair[1].0 - pair[0].0).fold(f64::MAX, f64::min);
     // Labels are counted from the last tick, which is the one that a reader looks for.
     let stride = (room / closest).ceil().max(1.0) as usize;
@@ -44,7 +49,7 @@ pub fn axes(across: &Across, up: &Upward) -> Markup {
             } {}
         }
         @for (x, (text, power)) in ticks.iter().rev().step_by(stride) {
-            @let anchor = if x + half(text) > right + 20.0 { "end" } else if *x < half(text) { "start" } else { "middle" };
+            @let anchor = if x + half(text) > right + MARGIN { "end" } else if *x < half(text) { "start" } else { "middle" };
             text x=(x) y=(bottom + 18.0) text-anchor=(anchor) {
                 (text)
                 @if let Some(power) = power { tspan dy="-5" font-size="9" { (power) } }

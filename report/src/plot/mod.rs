@@ -61,7 +61,7 @@ pub fn svg(plan: &Plan, table: &Table, overlay: Option<&Overlay>, width: u16) ->
     let all = [&own[..], &others].concat();
 
     let (least, most) = extent(&own, &all);
-    let across = Across { from, to, left: 5800, right: 100 * (Place::from(width) - 20) };
+    let across = Across { from, to, left: 5800, right: 100 * (Place::from(width) - frame::MARGIN as Place) };
     let up = Upward { least, most, top: 1000, bottom: 100 * (Place::from(width) / 4 + 150) };
     let page = Page { across, up };
     let is_cut = all.iter().any(|span| !page.up.shows(span.lower) || !page.up.shows(span.upper));
@@ -106,6 +106,11 @@ fn extent(own: &[Span], all: &[Span]) -> (f64, f64) {
     (least - margin, most + margin)
 }
 
+/// Where a row's witnesses are. Two that have crossed say little, and R may take the value of neither.
+fn witnesses(row: &TableRow) -> [Option<f64>; 2] {
+    if row.psi.min_at_most <= row.psi.max_at_least { row.profile.witnesses } else { [None; 2] }
+}
+
 fn bound(path: &str) -> Markup {
     html! { path fill="none" stroke=(BOUND) stroke-width="1" d=(path) {} }
 }
@@ -127,7 +132,7 @@ fn tip(x: f64, y: f64, points_up: bool) -> String {
 fn keys(table: &Table, overlay: Option<&Overlay>, is_cut: bool, planned: usize) -> Vec<(Markup, String)> {
     let patch = |colour| html! { rect y="-5" width="20" height="10" fill=(colour) {} };
     let has = |method| table.rows.iter().any(|row| row.method == method);
-    let has_witness = table.rows.iter().any(|row| row.profile.witnesses != [None; 2]);
+    let has_witness = table.rows.iter().any(|row| witnesses(row) != [None; 2]);
     let (line, tips, done) = ("M0 0h20", tip(6.0, -2.0, true) + &tip(14.0, 2.0, false), table.rows.len());
     let name = |overlay: &Overlay| {
         // XML cannot hold these, even escaped.
@@ -192,7 +197,7 @@ impl Page {
             let y = if is_max { self.up.below(value) } else { self.up.above(value) };
             Some(tip(pixels(x), pixels(y), is_max))
         };
-        row.profile.witnesses.into_iter().zip(sides).filter_map(mark).collect()
+        witnesses(row).into_iter().zip(sides).filter_map(mark).collect()
     }
 }
 

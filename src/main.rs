@@ -5,18 +5,23 @@ mod admin;
 mod args;
 mod certificate;
 mod coordinator;
+mod dashboard;
 mod eval;
 mod exit;
+mod file;
+mod help;
 mod import;
 mod job_args;
 mod logging;
+mod outlook;
 mod output;
+mod overlay;
 mod plan;
+mod plot;
 mod progress;
 mod rows_file;
 mod run;
 mod table;
-mod units;
 mod verify;
 mod watch;
 mod worker;
@@ -24,8 +29,9 @@ mod zeros;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand, ValueEnum};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
 use psibound_numerics::simd;
+use psibound_report::units;
 
 /// Certified bounds for (x − ψ(x))/√x, on one machine or a cluster.
 #[derive(Parser)]
@@ -67,8 +73,12 @@ enum Command {
     /// Create access files, or replace a token
     #[command(subcommand)]
     Access(access::Manage),
+    /// Print the token that opens a coordinator's dashboard, and nothing else
+    DashboardToken(dashboard::Token),
     /// Print a job's bounds
     Table(table::Show),
+    /// Draw a job's bounds, as SVG
+    Plot(plot::Draw),
     /// Write a job's certificate, which anyone can verify; a partial one resumes elsewhere
     Certificate(certificate::Export),
     /// Store a certificate as a job, to resume or extend it
@@ -80,6 +90,10 @@ enum Command {
     /// List or count certified zeros of the zeta function
     #[command(subcommand)]
     Zeros(zeros::Zeros),
+    /// Print a shell's completion script
+    Completions(help::Completions),
+    /// Print the manual page
+    Man,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -92,7 +106,8 @@ enum Simd {
 // These threads only talk; computing has its own.
 #[tokio::main(worker_threads = 2)]
 async fn main() -> ExitCode {
-    let Cli { command, simd, logging } = Cli::parse();
+    let matches = help::with_examples(Cli::command()).get_matches();
+    let Cli { command, simd, logging } = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     simd::limit(match simd {
         Simd::Best => simd::Limit::Best,
         Simd::Avx2 => simd::Limit::Avx2,
@@ -113,11 +128,15 @@ async fn main() -> ExitCode {
         Command::Retry(command) => command.retry().await,
         Command::Drain(command) => command.execute().await,
         Command::Access(command) => command.execute(),
+        Command::DashboardToken(command) => command.execute().await,
         Command::Table(command) => command.execute().await,
+        Command::Plot(command) => command.execute().await,
         Command::Certificate(command) => command.execute().await,
         Command::Import(command) => command.execute().await,
         Command::Verify(command) => command.execute(),
         Command::Eval(command) => command.execute(),
         Command::Zeros(command) => command.execute(),
+        Command::Completions(command) => command.execute(Cli::command()),
+        Command::Man => help::man(Cli::command()),
     })
 }

@@ -5,14 +5,17 @@
 mod access;
 mod bad_input;
 mod cluster;
+mod dashboard;
 mod faults;
 mod harness;
 mod monitoring;
+mod plot;
 mod refusals;
 mod results;
 mod reuse;
 mod run;
 mod storm;
+mod terminal;
 mod unwritable;
 mod zero_files;
 mod zeros;

@@ -48,7 +48,8 @@ impl Eval {
             loop {
                 match receiver.recv_timeout(Duration::from_millis(500)) {
                     Err(RecvTimeoutError::Timeout) => {
-                        line.show(&units::progress(progress.fraction(), start.elapsed()))
+                        let share = progress.fraction();
+                        line.show_share(share, &units::progress(share, start.elapsed()));
                     }
                     result => return result,
                 }

@@ -17,6 +17,7 @@ const EXAMPLES: &[(&str, &str, &str)] = &[
     ("run", "A table, with a certificate", "run --to 1e12 --certificate c.json"),
     ("run", "Watch it in a browser", "run --to 1e14 --http 127.0.0.1:7920"),
     ("run", "Prove a bound with the least work", "run --from 1e10 --to 1e13 --prove 0.94"),
+    ("run", "Rest on Platt's zeros", "run --to 1e14 --zeros lmfdb/"),
     ("plan", "What a sharper table would take", "plan --to 1e16 --tolerance 0.02"),
     (
         "coordinator",
@@ -43,7 +44,9 @@ const EXAMPLES: &[(&str, &str, &str)] = &[
     ("eval", "Enclose R(10^12)", "eval 1e12"),
     ("zeros", "The first ten", "zeros list --from-index 1 --count 10"),
     ("zeros", "How many lie up to a height", "zeros count --to 1e6"),
-    ("completions", "For this session of bash", "completions bash > psibound.bash && . ./psibound.bash"),
+    ("zeros", "Compare a table with the generator", "zeros check zeros1.gz"),
+    ("zeros", "Make a table", "zeros export --to 1e5 -o zeros.txt"),
+    ("completions", "For the current bash", "completions bash > psibound.bash && . ./psibound.bash"),
     ("man", "Read it", "man | man -l -"),
 ];
 

@@ -91,7 +91,7 @@ impl Check {
                 let share =
                     (height.approximate() - from.approximate()) / (to.approximate() - from.approximate());
                 if 0.0 < share && share < 0.99 {
-                    line.show(&units::progress(share, start.elapsed()));
+                    line.show_share(share, &units::progress(share, start.elapsed()));
                 }
             })
         })?;

@@ -72,7 +72,7 @@ impl Range {
                 count += found;
                 let share = count as f64 / expected;
                 if 0.0 < share && share < 0.99 {
-                    line.show(&units::progress(share, start.elapsed()));
+                    line.show_share(share, &units::progress(share, start.elapsed()));
                 }
             }
             Ok(count)

@@ -28,7 +28,7 @@ dist: build
 
 bench-cluster: prerequisites
 	@scripts/require "/usr/lib/postgresql/*/bin/initdb:postgresql"
-	cargo bench --locked --bench cluster
+	cargo bench --locked --workspace --bench cluster
 
 # GMP, MPFR and SQLite are compiled from source.
 prerequisites:

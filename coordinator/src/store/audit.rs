@@ -106,7 +106,7 @@ pub(super) async fn hear(db: &mut Connection, id: TaskId, claim: Claim, clock: C
         return abandon(db, id, reason, clock).await;
     }
     dismiss_claims(db, id).await?;
-    let last = reports::accept(db, id, own, Some(auditor), &counts).await?;
+    let last = reports::accept(db, id, own, Some(auditor), &counts, Default::default()).await?;
     for &worker in &wrong {
         withdrawal::quarantine(db, worker).await?;
     }

@@ -6,7 +6,7 @@ use psibound_bounds::{Job, NUMERICS_VERSION, Outcome, Plan};
 use psibound_proto::{PROTOCOL_VERSION, v1};
 
 use super::backend::{Argument, Connection, Value};
-use super::{Clock, Result, Store, Tally, jobs, reports};
+use super::{Clock, Result, Store, Tally, jobs};
 use crate::inspection::{self, Count};
 
 /// A job made ready for the store, so that its transaction has only to insert it.
@@ -64,7 +64,7 @@ impl NewJob {
             lot.into_iter().take(share).for_each(|task| task.audited = true);
         }
         let (spec, rows) = (serde_json::to_string(job)?, plan.rows().len() as u64);
-        Ok(Self { spec, plan: serde_json::to_vec(plan)?, rows, tasks, sources })
+        Ok(Self { spec, plan: jobs::pack(plan)?, rows, tasks, sources })
     }
 }
 
@@ -110,7 +110,8 @@ async fn insert(db: &mut Connection, mut job: NewJob, clock: Clock) -> Result<u6
         if let Some((outcome, its_counts)) = finished {
             let (protocol, numerics) = (PROTOCOL_VERSION.value(), NUMERICS_VERSION.value());
             outcomes.push([job, at, protocol, numerics, outcome.checksum.value(), outcome.json.value()]);
-            counts.extend(its_counts.iter().map(|&count| (*position, count)));
+            counts
+                .extend(its_counts.iter().map(|count| [job, at, count.height.value(), count.zeros.value()]));
         }
     }
     db.insert(
@@ -121,7 +122,7 @@ async fn insert(db: &mut Connection, mut job: NewJob, clock: Clock) -> Result<u6
     let into =
         "INSERT INTO outcomes (job_id, position, protocol_version, numerics_version, checksum, outcome)";
     db.insert(into, &outcomes).await?;
-    reports::record_counts(db, id, counts).await?;
+    db.insert("INSERT INTO counts (job_id, position, height, zeros)", &counts).await?;
     jobs::recount(db, id).await?;
     Ok(id)
 }

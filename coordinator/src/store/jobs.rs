@@ -1,6 +1,11 @@
 //! A job's life: queued, running, and then done, failed or cancelled, with its outcomes kept.
 
-use psibound_bounds::{Job, NUMERICS_VERSION};
+use std::io::{BufWriter, Read};
+
+use flate2::Compression;
+use flate2::bufread::GzDecoder;
+use flate2::write::GzEncoder;
+use psibound_bounds::{Job, NUMERICS_VERSION, Plan};
 use psibound_proto::v1::{FinishedTask, Outcome};
 
 use super::backend::Connection;
@@ -80,7 +85,10 @@ impl Store {
     /// A job's plan, as JSON.
     pub async fn plan(&self, job: u64) -> Result<Vec<u8>> {
         let plan = self.read().await?.first("SELECT plan FROM plans WHERE job_id = $1", &[&job]).await?;
-        plan.map(|(plan,)| plan).ok_or(StoreError::NoJob(job))
+        let (plan,): (Vec<u8>,) = plan.ok_or(StoreError::NoJob(job))?;
+        let mut json = Vec::new();
+        // An earlier release's plan is plain. So is a damaged one taken to be, which its reader then reports.
+        Ok(if GzDecoder::new(&plan[..]).read_to_end(&mut json).is_ok() { json } else { plan })
     }
 
     /// A page of a job's outcomes, from position `from` on.
@@ -100,6 +108,13 @@ impl Store {
         };
         Ok(rows.into_iter().map(task).collect())
     }
+}
+
+/// A plan as it is stored. Every thread of the database's library would keep a plain one's size in memory.
+pub(super) fn pack(plan: &Plan) -> Result<Vec<u8>> {
+    let mut packed = Vec::new();
+    serde_json::to_writer(BufWriter::new(GzEncoder::new(&mut packed, Compression::fast())), plan)?;
+    Ok(packed)
 }
 
 async fn resume(db: &mut Connection, job: u64) -> Result<()> {

@@ -10,7 +10,7 @@ use psibound_bounds::NUMERICS_VERSION;
 use psibound_proto::PROTOCOL_VERSION;
 use psibound_proto::v1::{Attempt, Standing};
 
-use super::backend::Connection;
+use super::backend::{Connection, Statement};
 use super::{Clock, Result, Store, TaskId, workers};
 use crate::error::StoreError;
 use crate::forecast;
@@ -47,6 +47,7 @@ struct Asker {
     latest_job: Option<i64>,
     draining: bool,
     quarantined: bool,
+    holds_a_task: bool,
 }
 
 impl Store {
@@ -79,14 +80,15 @@ async fn lease(db: &mut Connection, ask: Ask, clock: Clock) -> Result<Option<Ans
         .first(
             "UPDATE workers SET seen_at = $1, ends_at = $2
              WHERE key = $3 AND present AND protocol_version = $4 AND numerics_version = $5
-             RETURNING id, threads, memory, only_job, latest_job, draining, quarantined",
+             RETURNING id, threads, memory, only_job, latest_job, draining, quarantined,
+                       EXISTS (SELECT 1 FROM leases WHERE worker_id = id) AS holds_a_task",
             &[&clock.now, &ends_at, &ask.key.cast_signed(), &PROTOCOL_VERSION, &NUMERICS_VERSION],
         )
         .await?;
     let Some(worker) = worker else { return Ok(None) };
 
     let standing = workers::standing(worker.draining, worker.quarantined);
-    let mut answer = held(db, &worker, clock).await?;
+    let mut answer = if worker.holds_a_task { held(db, &worker, clock).await? } else { None };
     if answer.is_none() && standing == Standing::Good {
         answer = choose(db, &worker, ask, clock).await?;
     }
@@ -153,20 +155,19 @@ async fn choose(db: &mut Connection, worker: &Asker, ask: Ask, clock: Clock) -> 
         let Some((position, claims, cost, task)) = taken else { continue };
 
         let (token, twin) = (fastrand::i64(..), claims % 2 == 1);
-        db.run(
+        let grant: Statement = (
             "INSERT INTO leases (worker_id, job_id, position, token, twin, duration, leased_at, renewed_at, expires_at)
-             VALUES ($1, $2, $3, $4, $5, $6, $7, $7, $8)",
+             VALUES ($1, $2, $3, $4, $5, $6, $7, $7, $8) RETURNING token",
             &[&worker.id, &job, &position, &token, &twin, &clock.lease, &clock.now, &clock.expiry()],
-        )
-        .await?;
+        );
         // A job that was passed over saves up no claim on the future.
-        db.run(
+        let share: Statement = (
             "UPDATE jobs SET state = CASE id WHEN $1 THEN 'running' ELSE state END,
                              lead = CASE WHEN id = $1 THEN $2 WHEN lead > $3 THEN lead - $3 ELSE 0 END
              WHERE active AND (id = $1 OR (lead > 0 AND $3 > 0))",
             &[&job, &cost, &lead],
-        )
-        .await?;
+        );
+        let (token,) = db.together(&[share], grant).await?;
         return Ok(Some(Answer::Task { attempt: attempt(job, position, token), task, twin }));
     }
     Ok(None)

@@ -8,7 +8,7 @@ use psibound_proto::PROTOCOL_VERSION;
 use psibound_proto::v1::{Attempt, Outcome};
 
 use super::audit::{self, Claim};
-use super::backend::{Argument, Connection};
+use super::backend::{Argument, Connection, Statement};
 use super::{Clock, Result, Store, TaskId, jobs, leases, withdrawal};
 use crate::inspection::Count;
 
@@ -49,6 +49,49 @@ struct Ended {
     audited: bool,
     cost: f64,
     zeros: i64,
+    threads: i64,
+    /// Whether a finished task has another count at one of its ends.
+    contradicted: bool,
+}
+
+/// What a report adds to the records of its worker and its job, whatever becomes of its outcome.
+#[derive(Default)]
+pub(super) struct Credit {
+    worker: Option<u64>,
+    now: i64,
+    cost: f64,
+    core_seconds: f64,
+    zeros: i64,
+    band_ms: u64,
+}
+
+const CREDIT_WORKER: &str = "UPDATE workers SET tasks_done = tasks_done + 1, seen_at = $2,
+                                                band_zeros = band_zeros + $3, band_ms = band_ms + $4 WHERE id = $1";
+
+/// Also counts the task $2 as done, unless that is null.
+const CREDIT_JOB: &str = "
+    UPDATE jobs SET spent_cost = spent_cost + $3, spent_seconds = spent_seconds + $4, spent_zeros = spent_zeros + $5,
+        (tasks_done, cost_done, zeros_done) = (
+            SELECT tasks_done + count(*), cost_done + coalesce(sum(CASE WHEN audited THEN 2 * cost ELSE cost END), 0),
+                   zeros_done + coalesce(max(zeros), 0)
+            FROM tasks WHERE job_id = $1 AND position = $2)
+    WHERE id = $1 RETURNING tasks_done = tasks_total";
+
+impl Credit {
+    /// Records it together with other changes. Returns whether the job now has all its outcomes.
+    async fn record(
+        &self,
+        db: &mut Connection,
+        job: u64,
+        done: Option<u64>,
+        changes: &[Statement<'_>],
+    ) -> Result<bool> {
+        let Self { worker, now, cost, core_seconds, zeros, band_ms } = self;
+        let of_worker: Statement = (CREDIT_WORKER, &[worker, now, zeros, band_ms]);
+        let of_job: Statement = (CREDIT_JOB, &[&job, &done, cost, core_seconds, zeros]);
+        let (is_last,) = db.together(&[changes, &[of_worker]].concat(), of_job).await?;
+        Ok(is_last)
+    }
 }
 
 impl Store {
@@ -74,13 +117,19 @@ impl Store {
 }
 
 /// The guard of every report.
-async fn end_lease(db: &mut Connection, attempt: Attempt) -> Result<Option<Ended>> {
+async fn end_lease(db: &mut Connection, attempt: Attempt, counts: &[Count]) -> Result<Option<Ended>> {
     let end = "DELETE FROM leases WHERE job_id = $1 AND position = $2 AND token = $3
                RETURNING worker_id, twin,
                    (SELECT audited FROM tasks WHERE job_id = $1 AND position = $2) AS audited,
                    (SELECT cost FROM tasks WHERE job_id = $1 AND position = $2) AS cost,
-                   (SELECT zeros FROM tasks WHERE job_id = $1 AND position = $2) AS zeros";
-    Ok(db.first(end, &[&attempt.job_id, &attempt.position, &attempt.token.cast_signed()]).await?)
+                   (SELECT zeros FROM tasks WHERE job_id = $1 AND position = $2) AS zeros,
+                   (SELECT threads FROM workers WHERE id = worker_id) AS threads,
+                   EXISTS (SELECT 1 FROM counts WHERE job_id = $1 AND height = $4 AND zeros <> $5) OR
+                   EXISTS (SELECT 1 FROM counts WHERE job_id = $1 AND height = $6 AND zeros <> $7) AS contradicted";
+    let [(from, below), (to, through)] =
+        [counts.first(), counts.last()].map(|count| count.map(|count| (count.height, count.zeros)).unzip());
+    let Attempt { job_id, position, token } = attempt;
+    Ok(db.first(end, &[&job_id, &position, &token.cast_signed(), &from, &below, &to, &through]).await?)
 }
 
 async fn why_ended(db: &mut Connection, attempt: Attempt) -> Result<Receipt> {
@@ -98,36 +147,31 @@ async fn complete(
     computed: Computed,
     clock: Clock,
 ) -> Result<Receipt> {
-    let Some(lease) = end_lease(db, attempt).await? else { return why_ended(db, attempt).await };
-    let task = TaskId { job: attempt.job_id, position: attempt.position };
     let Computed { outcome: Outcome { json, checksum }, counts, elapsed_ms } = computed;
+    let Some(lease) = end_lease(db, attempt, &counts).await? else { return why_ended(db, attempt).await };
+    let Ended { worker_id, twin, cost, zeros, .. } = lease;
+    let task = TaskId { job: attempt.job_id, position: attempt.position };
+    let (core_seconds, band_ms) =
+        (lease.threads as f64 * elapsed_ms as f64 / 1e3, if zeros > 0 { elapsed_ms } else { 0 });
+    let credit = Credit { worker: Some(worker_id), now: clock.now, cost, core_seconds, zeros, band_ms };
+    let claim =
+        Claim { worker_id, token: attempt.token.cast_signed(), twin, elapsed_ms, checksum, outcome: json };
+    if !(lease.audited || lease.contradicted) {
+        let last = accept(db, task, &claim, None, &counts, credit).await?;
+        return Ok(Receipt::Accepted { last, quarantined: Vec::new() });
+    }
 
-    let credit = "UPDATE workers SET tasks_done = tasks_done + 1, seen_at = $2,
-                                     band_zeros = band_zeros + $3, band_ms = band_ms + $4
-                  WHERE id = $1 RETURNING threads";
-    let band_ms = if lease.zeros > 0 { elapsed_ms } else { 0 };
-    let threads: i64 = db.value(credit, &[&lease.worker_id, &clock.now, &lease.zeros, &band_ms]).await?;
-    db.run(
-        "UPDATE jobs SET spent_cost = spent_cost + $2, spent_seconds = spent_seconds + $3,
-                         spent_zeros = spent_zeros + $4 WHERE id = $1",
-        &[&task.job, &lease.cost, &(threads as f64 * elapsed_ms as f64 / 1e3), &lease.zeros],
-    )
-    .await?;
-
-    let (worker_id, token, twin) = (lease.worker_id, attempt.token.cast_signed(), lease.twin);
-    let claim = Claim { worker_id, token, twin, elapsed_ms, checksum, outcome: json };
+    credit.record(db, task.job, None, &[]).await?;
     if lease.audited {
         return audit::hear(db, task, claim, clock).await;
     }
     let rivals = rivals(db, task, &counts).await?;
-    if let Some(rival) = rivals.first() {
-        let dispute = format!("tasks {} and {} disagree on a count of zeros", rival.position, task.position);
-        audit::file(db, task, &claim).await?;
-        withdrawal::put_in_doubt(db, &[&rivals[..], &[task]].concat()).await?;
-        return Ok(Receipt::Claimed { dispute: Some(dispute) });
-    }
-    let last = accept(db, task, &claim, None, &counts).await?;
-    Ok(Receipt::Accepted { last, quarantined: Vec::new() })
+    let dispute = rivals
+        .first()
+        .map(|rival| format!("tasks {} and {} disagree on a count of zeros", rival.position, task.position));
+    audit::file(db, task, &claim).await?;
+    withdrawal::put_in_doubt(db, &[&rivals[..], &[task]].concat()).await?;
+    Ok(Receipt::Claimed { dispute })
 }
 
 /// The finished tasks of the same job that have another count at one of these heights.
@@ -147,11 +191,12 @@ pub(super) async fn accept(
     claim: &Claim,
     auditor: Option<&Claim>,
     counts: &[Count],
+    credit: Credit,
 ) -> Result<bool> {
     let TaskId { job, position } = task;
     let Claim { worker_id, token, elapsed_ms, checksum, outcome, .. } = claim;
     let (auditor_id, auditor_token) = auditor.map(|claim| (claim.worker_id, claim.token)).unzip();
-    db.run(
+    let store: Statement = (
         "INSERT INTO outcomes (job_id, position, worker_id, token, auditor_id, auditor_token,
                                protocol_version, numerics_version, elapsed_ms, checksum, outcome)
          VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11)",
@@ -168,30 +213,21 @@ pub(super) async fn accept(
             checksum,
             outcome,
         ],
-    )
-    .await?;
-    record_counts(db, job, counts.iter().map(|&count| (position, count)).collect()).await?;
-
-    let finish = "UPDATE tasks SET state = 'done', claims = 0 WHERE job_id = $1 AND position = $2
-                  RETURNING CASE WHEN audited THEN 2 * cost ELSE cost END, zeros";
-    let (cost, zeros): (f64, i64) =
-        db.first(finish, &[&job, &position]).await?.ok_or(sqlx::Error::RowNotFound)?;
-    let total = "UPDATE jobs SET tasks_done = tasks_done + 1, cost_done = cost_done + $2, zeros_done = zeros_done + $3
-                 WHERE id = $1 RETURNING tasks_done = tasks_total";
-    Ok(db.value(total, &[&job, &cost, &zeros]).await?)
-}
-
-/// Records counts, each with the position of the outcome that has it.
-pub(super) async fn record_counts(db: &mut Connection, job: u64, counts: Vec<(u32, Count)>) -> Result<()> {
-    let rows: Vec<_> = counts
-        .iter()
-        .map(|(position, count)| [job.value(), position.value(), count.height.value(), count.zeros.value()])
-        .collect();
-    Ok(db.insert("INSERT INTO counts (job_id, position, height, zeros)", &rows).await?)
+    );
+    let finish: Statement = (
+        "UPDATE tasks SET state = 'done', claims = 0 WHERE job_id = $1 AND position = $2",
+        &[&job, &position],
+    );
+    let counts: Vec<[&dyn Argument; 4]> =
+        counts.iter().map(|count| [&job as &dyn Argument, &position, &count.height, &count.zeros]).collect();
+    let mut changes = vec![store, finish];
+    let count = "INSERT INTO counts (job_id, position, height, zeros) VALUES ($1, $2, $3, $4)";
+    changes.extend(counts.iter().map(|values| (count, &values[..])));
+    credit.record(db, job, Some(position.into()), &changes).await
 }
 
 async fn fail(db: &mut Connection, attempt: Attempt, reason: String, clock: Clock) -> Result<Receipt> {
-    let Some(Ended { worker_id: worker, .. }) = end_lease(db, attempt).await? else {
+    let Some(Ended { worker_id: worker, .. }) = end_lease(db, attempt, &[]).await? else {
         return Ok(Receipt::Void);
     };
     let Attempt { job_id: job, position, .. } = attempt;

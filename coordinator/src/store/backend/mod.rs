@@ -45,6 +45,9 @@ pub(super) trait Record:
 
 impl<T: for<'r> FromRow<'r, SqliteRow> + for<'r> FromRow<'r, PgRow> + Send + Unpin> Record for T {}
 
+/// SQL and its parameters.
+pub(super) type Statement<'a> = (&'static str, &'a [&'a dyn Argument]);
+
 /// An open database.
 pub(super) struct Backend {
     /// Has one connection.
@@ -161,6 +164,24 @@ impl Connection {
         self.execute(sql.into_sql_str(), values).await
     }
 
+    /// Makes changes of which none reads or touches what another does, and returns the last one's row.
+    /// Postgres gets them as one statement, since round trips are what limits a coordinator.
+    pub async fn together<T: Record>(
+        &mut self,
+        changes: &[Statement<'_>],
+        last: Statement<'_>,
+    ) -> sqlx::Result<T> {
+        let (sql, values) = if matches!(self, Self::Postgres(_)) {
+            postgres::join(changes, last)
+        } else {
+            for (sql, values) in changes {
+                self.run(sql, values).await?;
+            }
+            (last.0.into_sql_str(), last.1.to_vec())
+        };
+        self.fetch(sql, &values).await?.pop().ok_or(sqlx::Error::RowNotFound)
+    }
+
     /// Runs `INSERT INTO table (columns)` on many rows.
     pub async fn insert<const N: usize>(
         &mut self,
@@ -182,6 +203,10 @@ impl Connection {
         sql: &'static str,
         values: &[&dyn Argument],
     ) -> sqlx::Result<Vec<T>> {
+        self.fetch(sql.into_sql_str(), values).await
+    }
+
+    async fn fetch<T: Record>(&mut self, sql: SqlStr, values: &[&dyn Argument]) -> sqlx::Result<Vec<T>> {
         let values: Vec<_> = values.iter().map(|value| value.value()).collect();
         either!(self, db => {
             let query = sqlx::query_as_with(sql, value::bind(&**db, &values)?);

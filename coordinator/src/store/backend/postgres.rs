@@ -4,9 +4,9 @@
 //! job's row, so finer locks would gain little; and with one, no audit can race with another.
 
 use sqlx::postgres::PgConnectOptions;
-use sqlx::{ConnectOptions, Connection, PgPool, Postgres};
+use sqlx::{AssertSqlSafe, ConnectOptions, Connection, PgPool, Postgres, SqlSafeStr, SqlStr};
 
-use super::{Backend, OpenError, Pool, READERS, pool_options};
+use super::{Argument, Backend, OpenError, Pool, READERS, Statement, pool_options};
 use crate::Error;
 
 /// The lock's key is "psibound" in ASCII.
@@ -22,7 +22,28 @@ const SETTINGS: &str = "
     SET idle_in_transaction_session_timeout = '15s';
     SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off';
     SET enable_seqscan = off; SET enable_bitmapscan = off; SET enable_sort = off;
-    SET enable_hashjoin = off; SET enable_mergejoin = off; SET jit = off";
+    SET enable_hashjoin = off; SET enable_mergejoin = off; SET jit = off;
+    SET plan_cache_mode = force_generic_plan";
+
+/// `WITH` the changes, the last statement; and all their parameters, numbered through.
+pub(super) fn join<'a>(changes: &[Statement<'a>], last: Statement<'a>) -> (SqlStr, Vec<&'a dyn Argument>) {
+    let mut values = Vec::new();
+    let mut renumbered = |&(sql, own): &Statement<'a>| {
+        let mut pieces = sql.split('$');
+        let mut sql = pieces.next().unwrap_or_default().to_owned();
+        for piece in pieces {
+            let rest = piece.trim_start_matches(|c: char| c.is_ascii_digit());
+            let number: usize = piece[..piece.len() - rest.len()].parse().expect("a parameter has a number");
+            sql += &format!("${}{rest}", values.len() + number);
+        }
+        values.extend(own);
+        sql
+    };
+    let changes: Vec<_> =
+        changes.iter().zip(0..).map(|(change, i)| format!("c{i} AS ({})", renumbered(change))).collect();
+    let sql = format!("WITH {} {}", changes.join(", "), renumbered(&last));
+    (AssertSqlSafe(sql).into_sql_str(), values)
+}
 
 pub(super) async fn open(options: &PgConnectOptions) -> Result<Backend, OpenError> {
     // Not through a pool, which would retry a refused connection and then report only a timeout.

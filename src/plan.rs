@@ -15,6 +15,9 @@ use crate::units;
 pub struct Preview {
     #[command(flatten)]
     output: Output,
+    /// Give the core-hours of a Zen 5 core, instead of timing this machine for a second
+    #[arg(long, env = "PSIBOUND_NO_CALIBRATION")]
+    no_calibration: bool,
     #[command(flatten)]
     job: JobArgs,
 }
@@ -22,7 +25,10 @@ pub struct Preview {
 impl Preview {
     pub fn execute(self) -> Result<()> {
         let (job, plan) = self.job.plan()?;
-        let totals = Totals::of(&plan);
+        let mut totals = Totals::of(&plan);
+        if !self.no_calibration {
+            totals.core_hours = plan.calibrated_cost()? / 3600.0;
+        }
         let rows: Vec<_> = plan.rows().iter().map(row_json).collect();
         let table = columns(["from", "to", "method", "height", ""], plan.rows().iter().map(row_cells));
         let json = json!({ "format": 1, "job": job, "rows": rows, "totals": totals });
@@ -54,7 +60,7 @@ impl Totals {
             zeros: tasks.iter().map(Task::zeros).sum(),
             zeros_from_files: tasks.iter().filter_map(Task::zero_files).map(count).sum(),
             memory: tasks.iter().map(Task::memory).max().unwrap_or(0),
-            core_hours: tasks.iter().map(Task::cost).sum::<f64>() / 3600.0,
+            core_hours: tasks.iter().map(Task::cost).sum::<f64>() * (1.0 + plan.job().audit) / 3600.0,
         }
     }
 }

@@ -43,7 +43,7 @@ pub enum TaskError {
     #[error(transparent)]
     Zeros(#[from] ZetaError),
     /// The system refused the memory.
-    #[error("cannot allocate the FFT's grid: {0}")]
+    #[error("the system refuses memory: {0}")]
     Memory(std::io::Error),
     /// The FFT and a direct sum disagree, so the program or the machine is at fault.
     #[error(

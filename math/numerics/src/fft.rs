@@ -3,7 +3,11 @@
 //! A library's FFT has no proved round-off, and gives other bits on another processor. Here an input
 //! reaches an output through log₂ n additions and at most half as many products with a root of unity.
 
+use std::io;
+use std::ops::{Deref, DerefMut};
+
 use bytemuck::{Pod, Zeroable};
+use memmap2::MmapMut;
 
 use crate::Circle;
 use crate::simd::*;
@@ -39,6 +43,33 @@ impl Block {
     #[inline(always)]
     pub fn new<S: Simd, A: Arithmetic>(value: Complex<A::Lanes<S>>) -> Self {
         Self([value.re.bitcast::<i64x8<S>>().to_array(), value.im.bitcast::<i64x8<S>>().to_array()])
+    }
+}
+
+/// Zeroed blocks on huge pages, where there are any: an FFT's strides would miss the TLB on small ones.
+pub(crate) struct Blocks(MmapMut);
+
+impl Blocks {
+    pub fn new(len: usize) -> io::Result<Self> {
+        let map = MmapMut::map_anon(len * size_of::<Block>())?;
+        #[cfg(target_os = "linux")]
+        let _ = map.advise(memmap2::Advice::HugePage);
+        Ok(Self(map))
+    }
+}
+
+impl Deref for Blocks {
+    type Target = [Block];
+    #[inline(always)]
+    fn deref(&self) -> &[Block] {
+        bytemuck::cast_slice(&self.0)
+    }
+}
+
+impl DerefMut for Blocks {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [Block] {
+        bytemuck::cast_slice_mut(&mut self.0)
     }
 }
 

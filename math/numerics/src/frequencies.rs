@@ -5,10 +5,12 @@
 
 use std::ops::Range;
 
+use fearless_simd::mask64x8;
+
 use crate::simd::*;
 
 /// The width of a cell.
-pub(crate) const CELL: u64 = 4;
+pub const CELL: u64 = 4;
 /// The width of a tile. Ranges of frequencies start and end on its multiples.
 pub const TILE: u64 = CELL * LANES as u64;
 /// Fractional bits of a frequency. Packing moves it by at most one such unit, and never out of its cell.
@@ -21,6 +23,15 @@ const ABSENT: i32 = i32::MIN;
 #[derive(Clone, Copy)]
 pub(crate) struct Layer([i32; LANES]);
 
+impl Layer {
+    /// The offsets in units of 2⁻³¹ half cells, and which of them are gaps.
+    #[inline(always)]
+    pub fn offsets<S: Simd>(&self, simd: S) -> (i64x8<S>, mask64x8<S>) {
+        let offsets = i64x8::load_array(simd, self.0.map(i64::from));
+        (offsets, offsets.simd_eq(i64::from(ABSENT)))
+    }
+}
+
 /// The frequencies in one range.
 pub struct Run {
     range: Range<u64>,
@@ -30,27 +41,40 @@ pub struct Run {
 }
 
 impl Run {
-    /// Packs frequencies given by their distances from the range's start, rounded down to
+    /// Packs ascending frequencies given by their distances from the range's start, rounded down to
     /// [`FREQUENCY_BITS`]. Panics if one lies outside the range, or more than 128 share a cell.
-    pub fn new(range: Range<u64>, distances: impl Iterator<Item = u64> + Clone) -> Self {
+    pub fn new(range: Range<u64>, distances: impl Iterator<Item = u64>) -> Self {
+        const EMPTY: Layer = Layer([ABSENT; LANES]);
         assert!(range.start.is_multiple_of(TILE) && range.end.is_multiple_of(TILE));
-        let mut counts = vec![0u8; ((range.end - range.start) / CELL) as usize];
-        distances.clone().for_each(|distance| counts[(distance >> 32) as usize] += 1);
-        let mut starts = vec![0];
-        for tile in counts.as_chunks::<LANES>().0 {
-            let depth = tile.iter().copied().fold(0, u8::max);
-            assert!(usize::from(depth) <= MOST_LAYERS);
-            starts.push(starts[starts.len() - 1] + u32::from(depth));
+        let (tiles, mut distances) = ((range.end - range.start) / TILE, distances.peekable());
+        let mut starts = Vec::with_capacity(tiles as usize + 1);
+        let mut layers = Vec::with_capacity(distances.size_hint().0 / LANES + 3 * tiles as usize);
+        let (mut stack, mut last) = ([EMPTY; MOST_LAYERS], 0);
+        for tile in 0..tiles {
+            let (mut layer, mut depth) = (0, 0);
+            while let Some(distance) =
+                distances.next_if(|distance| distance >> 32 < (tile + 1) * LANES as u64)
+            {
+                assert!(distance >= last, "frequencies must not decrease");
+                layer = std::hint::select_unpredictable(distance >> 32 == last >> 32, layer, 0);
+                stack[layer].0[(distance >> 32) as usize % LANES] =
+                    (distance as i32 ^ ABSENT).max(ABSENT + 1);
+                (last, layer) = (distance, layer + 1);
+                depth = depth.max(layer);
+            }
+            starts.push(layers.len() as u32);
+            layers.extend_from_slice(&stack[..depth]);
+            stack[..depth].fill(EMPTY);
         }
-        starts.shrink_to_fit();
-        let mut layers = vec![Layer([ABSENT; LANES]); starts[starts.len() - 1] as usize];
-        for distance in distances {
-            let cell = (distance >> 32) as usize;
-            counts[cell] -= 1;
-            let layer = starts[cell / LANES] as usize + usize::from(counts[cell]);
-            layers[layer].0[cell % LANES] = (distance as i32 ^ ABSENT).max(ABSENT + 1);
-        }
+        assert!(distances.next().is_none(), "a frequency lies outside the range");
+        starts.push(u32::try_from(layers.len()).expect("a run is short"));
+        layers.shrink_to_fit();
         Self { range, starts, layers }
+    }
+
+    /// What it was made with.
+    pub fn range(&self) -> &Range<u64> {
+        &self.range
     }
 }
 
@@ -97,22 +121,6 @@ impl Tile<'_> {
     #[inline(always)]
     pub fn centres<S: Simd>(&self, simd: S) -> i64x8<S> {
         i64x8::load_array(simd, [1, 3, 5, 7, 9, 11, 13, 15]) + (self.start / (CELL / 2)) as i64
-    }
-
-    /// A layer's offsets in units of 2⁻³¹ half cells, and the weights of its frequencies, zero in gaps.
-    #[inline(always)]
-    pub fn terms<S: Simd>(
-        &self,
-        simd: S,
-        layer: &Layer,
-        weight: &impl Weight,
-    ) -> (i64x8<S>, Complex<f64x8<S>>) {
-        let offsets = i64x8::load_array(simd, layer.0.map(i64::from));
-        let centres = to_doubles(self.centres(simd)) * (CELL / 2) as f64;
-        let unit = 1.0 / f64::from(1 << FREQUENCY_BITS);
-        let weights = weight.at(to_doubles(offsets).mul_add_precise(unit, centres));
-        let (gaps, zero) = (to_doubles(offsets).simd_eq(f64::from(ABSENT)), f64x8::splat(simd, 0.0));
-        (offsets, Complex { re: gaps.select(zero, weights.re), im: gaps.select(zero, weights.im) })
     }
 }
 

@@ -40,7 +40,7 @@ pub use {
     circle::Circle,
     direct::Direct,
     engine::{Engine, Evaluator},
-    frequencies::{FREQUENCY_BITS, Frequencies, Run, TILE, Weight},
+    frequencies::{CELL, FREQUENCY_BITS, Frequencies, Run, TILE, Weight},
     lattice::MOST_SPAN,
     narrow::{NarrowSum, Wave},
     polynomial::{Polynomial, horner},

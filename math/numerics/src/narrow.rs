@@ -5,15 +5,15 @@
 
 use std::sync::LazyLock;
 
-use bytemuck::Zeroable;
-
-use crate::fft::{Block, Doubles, Fft};
+use crate::fft::{Block, Blocks, Doubles, Fft};
 use crate::simd::*;
 use crate::window::Window;
 use crate::{Bound, Circle, horner};
 
 const TAPS: usize = 2 * LANES;
 const TERMS: usize = 15;
+/// Waves, or points of the grid, that one loop prepares for the next.
+const BATCH: usize = 32;
 
 static WINDOW: LazyLock<Window<TAPS, TERMS>> = LazyLock::new(Window::new);
 
@@ -32,7 +32,7 @@ pub struct Wave {
 pub struct NarrowSum {
     fft: Fft<Doubles>,
     grid: Complex<Vec<f64>>,
-    blocks: Vec<Block>,
+    blocks: Blocks,
     window: &'static Window<TAPS, TERMS>,
 }
 
@@ -45,7 +45,8 @@ impl NarrowSum {
         assert!(reach >= 64);
         let (len, grid) = (reach / 2, vec![0.0; reach / 2 + TAPS]);
         let grid = Complex { re: grid.clone(), im: grid };
-        Self { fft: Fft::new(len), grid, blocks: vec![Block::zeroed(); len], window: &WINDOW }
+        let blocks = Blocks::new(len).expect("there is memory for the generator");
+        Self { fft: Fft::new(len), grid, blocks, window: &WINDOW }
     }
 
     /// What it was made with.
@@ -63,58 +64,79 @@ impl NarrowSum {
         // A phase and a frequency are each cut to 52 bits, and the amplitude's product is rounded.
         let waves = circle + u * 17.0;
         let taps = self.window.weighted(|j| u * (j + 1) as f64);
-        let sums = u * (crowd + TAPS + 1 + self.blocks.len().ilog2() as usize) as f64;
-        let rotations = (circle + u * 3.0) * (self.fft.depth() + 1) as f64;
+        // The even and odd parts of two taps, which are added up apart, are together no larger than both.
+        let sums = u * (2 * crowd + TAPS + 2 + self.blocks.len().ilog2() as usize) as f64;
+        let rotations = (circle + u * 3.0) * (self.fft.depth() + 2) as f64;
         let grid = taps + (sums + rotations + u * 2.0) * self.window.gain();
         // Products of two of these errors are far below a hundredth of their sum.
         (waves + self.window.approximation() + grid * self.window.amplification()) * 1.01
     }
 
-    /// The samples from `first` on, which is a multiple of 8.
+    /// Fills `samples` with those from `first` on, which is a multiple of 8.
     #[inline(always)]
-    pub fn samples<S: Simd>(&self, simd: S, first: isize) -> Complex<f64x8<S>> {
-        let reach = self.reach() as isize;
-        assert!((-reach..reach).contains(&first) && first % 8 == 0);
-        let block = self.blocks[self.fft.place((first / 8) as usize)].load::<S, Doubles>(simd);
-        block.scaled(self.window.correction(counting(simd, first as f64) * (0.25 / reach as f64)))
+    pub fn read<S: Simd>(&self, simd: S, first: isize, samples: &mut [Complex<f64x8<S>>]) {
+        let (reach, blocks) = (self.reach() as isize, &*self.blocks);
+        assert!(-reach <= first && first + (LANES * samples.len()) as isize <= reach && first % 8 == 0);
+        // The blocks lie far apart, and a loop that only fetches keeps many fetches under way.
+        for (i, sample) in samples.iter_mut().enumerate() {
+            *sample = blocks[self.fft.place(((first / 8) as usize).wrapping_add(i))].load::<S, Doubles>(simd);
+        }
+        for (i, sample) in samples.iter_mut().enumerate() {
+            let k = counting(simd, (first + (LANES * i) as isize) as f64);
+            *sample = sample.scaled(self.window.correction(k * (0.25 / reach as f64)));
+        }
     }
 
     /// Returns the most waves in one cell of the grid.
     #[inline(always)]
     fn spread<S: Simd>(&mut self, simd: S, count: usize, wave: impl Fn(usize) -> Wave) -> usize {
         const UNIT: f64 = 1.0 / (1u64 << 52) as f64;
-        let bits = (8 * self.blocks.len()).ilog2();
-        let zero = f64x8::splat(simd, 0.0);
-        let mut taps = [[zero; TERMS]; 2];
-        for (i, tap) in self.window.taps.iter().enumerate() {
-            (0..TERMS).for_each(|j| taps[i / LANES][j][i % LANES] = tap.coefficients[j]);
-        }
+        let (bits, zero) = ((8 * self.blocks.len()).ilog2(), f64x8::splat(simd, 0.0));
+        let taps = &self.window.taps;
+        let even: [_; TERMS.div_ceil(2)] =
+            std::array::from_fn(|j| f64x8::from_fn(simd, |i| taps[i].coefficients[2 * j]));
+        let odd: [_; TERMS / 2] =
+            std::array::from_fn(|j| f64x8::from_fn(simd, |i| taps[i].coefficients[2 * j + 1]));
         self.grid.re.fill(0.0);
         self.grid.im.fill(0.0);
 
-        // The waves of one cell add up in registers.
+        // The waves of one cell add up in registers, through the even and the odd parts of the first taps.
         let empty = [Complex { re: zero, im: zero }; 2];
         let (circle, mut sums, mut cell, mut waves_in_cell, mut crowd) = (Circle::get(), empty, 0, 0, 0);
-        for first in (0..count).step_by(LANES) {
-            let mut waves = [Wave::default(); LANES];
-            let present = LANES.min(count - first);
-            (0..present).for_each(|lane| waves[lane] = wave(first + lane));
-            let phases = f64x8::from_fn(simd, |lane| (waves[lane].phase >> 76) as i64 as f64) * UNIT;
-            let values = circle.at(phases).scaled(f64x8::from_fn(simd, |lane| waves[lane].amplitude));
-            for (lane, Wave { frequency, .. }) in waves[..present].iter().enumerate() {
-                let next = (frequency >> (128 - bits)) as usize;
-                if next != cell {
-                    assert!(next > cell, "frequencies must not decrease");
+        let (mut cells, [mut sizes, mut phases, mut offsets]) = ([0; BATCH], [[0.0; BATCH]; 3]);
+        let (mut squares, mut factors) = ([0.0; BATCH], [[0.0; BATCH]; 4]);
+        for first in (0..count).step_by(BATCH) {
+            let present = BATCH.min(count - first);
+            for i in 0..present {
+                let Wave { amplitude, phase, frequency } = wave(first + i);
+                (sizes[i], phases[i]) = (amplitude, (phase >> 76) as i64 as f64);
+                (cells[i], offsets[i]) = (
+                    (frequency >> 64) as usize >> (64 - bits),
+                    (frequency << (bits % 64) >> 76) as i64 as f64,
+                );
+            }
+            for at in (0..BATCH).step_by(LANES) {
+                let value = circle.at(load(simd, &phases, at) * UNIT).scaled(load(simd, &sizes, at));
+                let u = load(simd, &offsets, at).mul_sub_precise(2.0 * UNIT, 1.0);
+                store(u * u, &mut squares, at);
+                for (factors, factor) in
+                    factors.iter_mut().zip([value.re, value.im, value.re * u, value.im * u])
+                {
+                    store(factor, factors, at);
+                }
+            }
+            for i in 0..present {
+                if cells[i] != cell {
+                    assert!(cells[i] > cell, "frequencies must not decrease");
                     self.deposit(cell, sums);
-                    (sums, cell, waves_in_cell) = (empty, next, 0);
+                    (sums, cell, waves_in_cell) = (empty, cells[i], 0);
                 }
                 waves_in_cell += 1;
                 crowd = crowd.max(waves_in_cell);
-                let u = f64x8::splat(simd, (frequency << bits >> 76) as i64 as f64 * (2.0 * UNIT) - 1.0);
-                for (sum, taps) in sums.iter_mut().zip(&taps) {
-                    let taps = horner(taps, u);
-                    sum.re = taps.mul_add_precise(values.re[lane], sum.re);
-                    sum.im = taps.mul_add_precise(values.im[lane], sum.im);
+                let square = f64x8::splat(simd, squares[i]);
+                for (part, taps) in [horner(&even, square), horner(&odd, square)].into_iter().enumerate() {
+                    sums[part].re = taps.mul_add_precise(factors[2 * part][i], sums[part].re);
+                    sums[part].im = taps.mul_add_precise(factors[2 * part + 1][i], sums[part].im);
                 }
             }
         }
@@ -123,29 +145,45 @@ impl NarrowSum {
     }
 
     #[inline(always)]
-    fn deposit<S: Simd>(&mut self, cell: usize, sums: [Complex<f64x8<S>>; 2]) {
-        for (half, sum) in sums.into_iter().enumerate() {
-            let (at, simd) = (cell + half * LANES, sum.re.simd);
-            store(load(simd, &self.grid.re, at) + sum.re, &mut self.grid.re, at);
-            store(load(simd, &self.grid.im, at) + sum.im, &mut self.grid.im, at);
+    fn deposit<S: Simd>(&mut self, cell: usize, [even, odd]: [Complex<f64x8<S>>; 2]) {
+        for (grid, even, odd) in [(&mut self.grid.re, even.re, odd.re), (&mut self.grid.im, even.im, odd.im)]
+        {
+            let (simd, grid, mirrored) = (even.simd, &mut grid[cell..cell + TAPS], (even - odd).to_array());
+            store(load(simd, grid, 0) + (even + odd), grid, 0);
+            store(load(simd, grid, LANES) + f64x8::from_fn(simd, |i| mirrored[LANES - 1 - i]), grid, LANES);
         }
     }
 
+    /// Point n of the grid is turned by e(rn/R) for each lane r, and goes into block n mod L.
     #[inline(always)]
     fn transform<S: Simd>(&mut self, simd: S) {
-        let (len, circle) = (self.blocks.len(), Circle::get());
+        const BELOW: usize = TAPS / 2 - 1;
+        let (len, circle, blocks, Complex { re, im }) =
+            (self.blocks.len(), Circle::get(), &mut *self.blocks, &self.grid);
         let residues = counting(simd, 0.0) / (8 * len) as f64;
-        for (i, (&re, &im)) in self.grid.re.iter().zip(&self.grid.im).enumerate() {
-            let n = i as isize + 1 - (TAPS / 2) as isize;
-            let block = &mut self.blocks[n as usize & (len - 1)];
-            let value = circle.at(residues * n as f64).times(Complex::splat(simd, re, im));
-            *block = Block::new::<S, Doubles>(if i < len {
-                value
-            } else {
-                value + block.load::<S, Doubles>(simd)
-            });
+        let mut fine = [Complex::splat(simd, 0.0, 0.0); BATCH];
+        for (n, turn) in fine.iter_mut().enumerate() {
+            *turn = circle.at(residues * n as f64);
         }
-        self.fft.run(simd, &mut self.blocks);
+        for (batch, first) in blocks.as_chunks_mut::<BATCH>().0.iter_mut().zip((0..).step_by(BATCH)) {
+            let (coarse, re, im) = (
+                circle.at(residues * first as f64),
+                &re[BELOW + first..][..BATCH],
+                &im[BELOW + first..][..BATCH],
+            );
+            for i in 0..BATCH {
+                batch[i] =
+                    Block::new::<S, Doubles>(coarse.times(fine[i]).times(Complex::splat(simd, re[i], im[i])));
+            }
+        }
+        for i in (0..BELOW).chain(BELOW + len..re.len()) {
+            let n = i as isize - BELOW as isize;
+            let (block, value) = (&mut blocks[n as usize & (len - 1)], Complex::splat(simd, re[i], im[i]));
+            *block = Block::new::<S, Doubles>(
+                circle.at(residues * n as f64).times(value) + block.load::<S, Doubles>(simd),
+            );
+        }
+        self.fft.run(simd, blocks);
     }
 }
 
@@ -170,7 +208,8 @@ mod tests {
             for k in
                 [-reach, -1, 0, 5, reach - 1].into_iter().chain((0..8).map(|_| random.isize(-reach..reach)))
             {
-                let samples = sum.samples(PORTABLE, k & !7);
+                let mut samples = Complex::splat(PORTABLE, 0.0, 0.0);
+                sum.read(PORTABLE, k & !7, std::slice::from_mut(&mut samples));
                 let part = |f: fn(&Interval) -> Interval| -> Interval {
                     let turns =
                         |w: &Wave| Interval::from(w.phase.wrapping_add(w.frequency.wrapping_mul(k as u128)));

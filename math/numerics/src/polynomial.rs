@@ -31,6 +31,13 @@ impl<const N: usize> Polynomial<N> {
         Self { coefficients, misfit: distance + rounding }
     }
 
+    /// The fit of the function at −u.
+    pub(crate) fn mirrored(&self) -> Self {
+        let signed =
+            |j: usize| if j.is_multiple_of(2) { self.coefficients[j] } else { -self.coefficients[j] };
+        Self { coefficients: std::array::from_fn(signed), misfit: self.misfit }
+    }
+
     /// The value at `u`.
     #[inline(always)]
     pub fn at<S: Simd>(&self, u: f64x8<S>) -> f64x8<S> {

@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
+use fearless_simd::{mask64x8, u8x64};
 use rayon::prelude::*;
 
-use crate::frequencies::{CELL, MOST_LAYERS, TILE, Tile};
+use crate::frequencies::{CELL, FREQUENCY_BITS, MOST_LAYERS, TILE, Tile};
 use crate::simd::*;
 use crate::{Bound, Circle, Frequencies, Interval, Part, Weight};
 
@@ -15,7 +16,8 @@ pub(crate) const CHUNK: u64 = 256 * TILE;
 pub struct Sum<'a, W> {
     pub(crate) frequencies: &'a Frequencies,
     pub(crate) range: Range<u64>,
-    pub(crate) weight: W,
+    weight: W,
+    flat_from: u64,
 }
 
 /// A sum's value at a point.
@@ -33,7 +35,44 @@ impl<'a, W: Weight> Sum<'a, W> {
     pub fn new(frequencies: &'a Frequencies, range: Range<u64>, weight: W) -> Self {
         assert!(range.start.is_multiple_of(TILE) && range.end.is_multiple_of(TILE));
         assert!(!range.is_empty() && frequencies.covers(&range));
-        Self { frequencies, range, weight }
+        Self { frequencies, range, weight, flat_from: u64::MAX }
+    }
+
+    /// Another sum, in which each term from this multiple of [`TILE`] on has the weight of its cell's centre.
+    #[must_use]
+    pub fn flat_from(self, frequency: u64) -> Self {
+        Self { flat_from: frequency, ..self }
+    }
+
+    /// Calls `visit` with each layer's offsets and its converted weights, which are zero in gaps.
+    #[inline(always)]
+    pub(crate) fn each_layer<S: Simd, V: Copy + Bytes<Bytes = u8x64<S>>>(
+        &self,
+        simd: S,
+        tile: &Tile,
+        convert: impl Fn(Complex<f64x8<S>>) -> Complex<V>,
+        mut visit: impl FnMut(i64x8<S>, Complex<V>),
+    ) {
+        let centres = to_doubles(tile.centres(simd)) * (CELL / 2) as f64;
+        let mut ceiling = Ceiling::new(simd, self.exponent(tile));
+        if tile.start >= self.flat_from {
+            let weights = self.weight.at(centres);
+            ceiling.note_unless(mask64x8::splat(simd, false), weights);
+            let weights = convert(weights);
+            for layer in tile.layers {
+                let (offsets, gaps) = layer.offsets(simd);
+                visit(offsets, blank(simd, gaps, weights));
+            }
+        } else {
+            for layer in tile.layers {
+                let (offsets, gaps) = layer.offsets(simd);
+                let unit = 1.0 / f64::from(1 << FREQUENCY_BITS);
+                let weights = self.weight.at(to_doubles(offsets).mul_add_precise(unit, centres));
+                ceiling.note_unless(gaps, weights);
+                visit(offsets, blank(simd, gaps, convert(weights)));
+            }
+        }
+        ceiling.finish();
     }
 
     /// The least e with the weight's ceiling on a tile below 2ᵉ.
@@ -84,17 +123,30 @@ impl<'a, W: Weight> Sum<'a, W> {
         let mut total = zero;
         for tile in self.frequencies.tiles(chunk) {
             let centres = to_doubles(((tile.centres(simd) * x as i64) << 17) >> 13) / (1u64 << 51) as f64;
-            let (mut sum, mut check) = (zero, Ceiling::new(simd, self.exponent(&tile)));
-            for layer in tile.layers {
-                let (offsets, weights) = tile.terms(simd, layer, &self.weight);
-                let turns = to_doubles(offsets).mul_add_precise(x as f64 / (1u128 << 78) as f64, centres);
-                check.note(weights);
-                sum = sum + weights.times(circle.at(turns));
-            }
-            check.finish();
+            let mut sum = zero;
+            self.each_layer(
+                simd,
+                &tile,
+                std::convert::identity,
+                #[inline(always)]
+                |offsets, weights| {
+                    let turns = to_doubles(offsets).mul_add_precise(x as f64 / (1u128 << 78) as f64, centres);
+                    sum = sum + weights.times(circle.at(turns));
+                },
+            );
             total = total + sum;
         }
         Complex { re: total.re.iter().sum(), im: total.im.iter().sum() }
+    }
+}
+
+/// Integers and doubles have the same bits for zero.
+#[inline(always)]
+fn blank<S: Simd, V: Bytes<Bytes = u8x64<S>>>(simd: S, gaps: mask64x8<S>, value: Complex<V>) -> Complex<V> {
+    let zero = i64x8::splat(simd, 0);
+    Complex {
+        re: gaps.select(zero, value.re.bitcast()).bitcast(),
+        im: gaps.select(zero, value.im.bitcast()).bitcast(),
     }
 }
 
@@ -114,25 +166,26 @@ impl Value {
 }
 
 /// Checks that the weights on a tile are below 2ᵉ.
-pub(crate) struct Ceiling<S: Simd> {
+struct Ceiling<S: Simd> {
     square: f64,
-    holds: fearless_simd::mask64x8<S>,
+    holds: mask64x8<S>,
 }
 
 impl<S: Simd> Ceiling<S> {
     #[inline(always)]
-    pub fn new(simd: S, exponent: i32) -> Self {
+    fn new(simd: S, exponent: i32) -> Self {
         let square = Bound::power_of_two(2 * exponent).get() * (1.0 - 2.0 * f64::EPSILON);
-        Self { square, holds: fearless_simd::mask64x8::splat(simd, true) }
+        Self { square, holds: mask64x8::splat(simd, true) }
     }
 
     #[inline(always)]
-    pub fn note(&mut self, weights: Complex<f64x8<S>>) {
-        self.holds &= weights.re.mul_add_precise(weights.re, weights.im * weights.im).simd_le(self.square);
+    fn note_unless(&mut self, gaps: mask64x8<S>, weights: Complex<f64x8<S>>) {
+        self.holds &=
+            gaps | weights.re.mul_add_precise(weights.re, weights.im * weights.im).simd_le(self.square);
     }
 
     #[inline(always)]
-    pub fn finish(self) {
+    fn finish(self) {
         assert!(self.holds.all_true(), "a weight exceeds its ceiling");
     }
 }

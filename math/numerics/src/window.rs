@@ -16,7 +16,8 @@ use crate::{Bound, Interval, Polynomial, Series};
 
 /// A window of `TAPS` taps, each a polynomial with `N` coefficients.
 pub(crate) struct Window<const TAPS: usize, const N: usize> {
-    /// For f = l + (1 + u)/2 with l an integer, tap i is φ(n − f) at n = l + i + 1 − TAPS/2.
+    /// For f = l + (1 + u)/2 with l an integer, tap i is φ(n − f) at n = l + i + 1 − TAPS/2. The last
+    /// taps are the first ones at −u, so their even and odd parts serve twice.
     pub taps: [Polynomial<N>; TAPS],
     /// ℓ as a polynomial in (4κ)².
     response: Polynomial<14>,
@@ -32,12 +33,15 @@ impl<const TAPS: usize, const N: usize> Window<TAPS, N> {
         let c = &rate * TAPS;
         let peak = c.sinh() / &c;
         let norm = Interval::from(1) / (&peak * TAPS);
-        let taps = std::array::from_fn(|i| {
+        let fit = |i: usize| {
             let x = Series::line(&rate * (2 * i as i32 + 1 - TAPS as i32), -rate.clone());
             let bessel = x.times(&x, 3).scaled(-1).shifted(&c * &c).bessel_of_root(32);
             let remainder = bessel.bernstein_remainder(&rate, c.exp().magnitude());
             Polynomial::fit(bessel.shifted(-1).scaled(&norm), remainder * norm.magnitude())
-        });
+        };
+        let left: Vec<Polynomial<N>> = (0..TAPS / 2).map(fit).collect();
+        let taps =
+            std::array::from_fn(|i| left.get(i).cloned().unwrap_or_else(|| left[TAPS - 1 - i].mirrored()));
 
         let edge = &c / 3;
         let response = Series(vec![&c * &c, 0.into(), -edge.pow(2)]).sinhc_of_root(72);

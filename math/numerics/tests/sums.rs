@@ -37,8 +37,9 @@ struct Case {
 
 impl Case {
     fn new(range: Range<u64>, frequencies: impl Iterator<Item = f64>) -> Self {
-        let distances: Vec<u64> =
+        let mut distances: Vec<u64> =
             frequencies.map(|f| ((f - range.start as f64) / UNIT) as u64 | 1 << 12).collect();
+        distances.sort_unstable();
         // Two runs, so that their seam is crossed.
         let (mut packed, seam) = (Frequencies::default(), 5 * TILE);
         let low = distances.iter().copied().filter(|&d| d < seam << FREQUENCY_BITS);
@@ -103,9 +104,8 @@ fn direct_sums_enclose_the_truth_tightly() {
 #[test]
 fn streamed_sums_enclose_the_truth_at_any_point() {
     let case = Case::random(HIGH..HIGH + 640, 333, 11);
-    let mut frequencies: Vec<u128> =
+    let frequencies: Vec<u128> =
         case.distances.iter().map(|&d| (u128::from(HIGH) << 64) + (u128::from(d) << 34)).collect();
-    frequencies.sort_unstable();
     let y = Interval::from(10u128.pow(25)).ln();
     let ((found, mass), truth) = (Direct::new(&y).real_part(&Falling, &frequencies), case.exactly(&y).0);
     assert!(found.lower() <= truth.lower() && truth.upper() <= found.upper() && found.width() < mass * 1e-12);

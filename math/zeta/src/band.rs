@@ -7,7 +7,7 @@ use psibound_numerics::{NarrowSum, TILE};
 use rayon::prelude::*;
 
 use crate::block::Stretch;
-use crate::logs::Logs;
+use crate::segment::Generator;
 use crate::turing::MARGIN;
 use crate::{Height, Segment, Zero, ZeroFiles, ZetaError, files, low};
 
@@ -59,11 +59,11 @@ impl Band {
         self,
         map: impl Fn(Segment) -> T + Sync,
     ) -> impl Iterator<Item = Result<T, ZetaError>> {
-        let (logs, mut ranges) = (self.logs(), self.ranges());
+        let (generator, mut ranges) = (self.generator(), self.ranges());
         let batch = if self.threads() < rayon::current_num_threads() { 1 } else { 8 } * self.threads();
         let batches = std::iter::from_fn(move || {
             let ranges: Vec<_> = ranges.by_ref().take(batch).collect();
-            let results = ranges.par_iter().with_max_len(1).map(|&(from, to)| Segment::new(&logs, from, to));
+            let results = ranges.par_iter().with_max_len(1).map(|&(from, to)| generator.segment(from, to));
             (!ranges.is_empty()).then(|| results.map(|segment| Ok(link(segment?, &map))).collect::<Vec<_>>())
         });
         chain(batches.flatten())
@@ -94,8 +94,8 @@ impl Band {
         (self.from, self.to)
     }
 
-    pub(crate) fn logs(&self) -> Logs {
-        Logs::new(self.top().terms())
+    pub(crate) fn generator(&self) -> Generator {
+        Generator::new(self.top().terms())
     }
 
     /// How many segments may be under way at once.

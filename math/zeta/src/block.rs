@@ -23,6 +23,8 @@ pub static STENCIL: LazyLock<Stencil<HALF>> = LazyLock::new(|| Stencil::lagrange
 
 /// Samples beyond each end of a block's cells.
 pub const MARGIN: usize = HALF.next_multiple_of(LANES);
+/// Vectors of samples that one loop prepares for the next.
+const BATCH: usize = 32;
 /// Fractional bits of a position in a cell.
 pub const POSITION_BITS: u32 = 40;
 
@@ -32,6 +34,7 @@ pub struct Stretch {
     m: usize,
     /// In units of 2^−[`GRID_BITS`].
     step: u64,
+    pub end: Height,
 }
 
 impl Stretch {
@@ -43,7 +46,7 @@ impl Stretch {
             (guess.saturating_sub(1)..).find(|&m| Self::start(m + 1) > t).expect("stretches go on").max(1);
         let step = (Interval::pi() / if thorough { 7 } else { 4 } / Interval::from(m + 1).ln())
             .scale(GRID_BITS as i32);
-        Self { m, step: step.lower() as u64 }
+        Self { m, step: step.lower() as u64, end: Self::start(m + 1) }
     }
 
     /// The height next below 2πm².
@@ -56,9 +59,10 @@ impl Stretch {
         self.m
     }
 
-    /// Samples on each side of a full block's centre: enough to pay for spreading the terms.
+    /// Samples on each side of a full block's centre. More pay better for spreading the terms and for the
+    /// block's set-up, but leave the caches.
     pub fn reach(&self) -> usize {
-        2 * self.m.next_power_of_two().max(8192)
+        (self.m / 2).max((8 * self.m).clamp(1 << 14, 1 << 15)).next_power_of_two()
     }
 
     /// The length of a full block.
@@ -68,7 +72,39 @@ impl Stretch {
 
     /// The end of the block that starts at `from` and may go up to `limit`.
     pub fn block_end(&self, from: Height, limit: Height) -> Height {
-        Height(from.0 + self.span().0).min(limit).min(Self::start(self.m + 1))
+        Height(from.0 + self.span().0).min(limit).min(self.end)
+    }
+}
+
+/// What holds for every block of a stretch, and takes MPFR to work out.
+#[derive(Clone, Copy)]
+pub struct Sampling {
+    pub stretch: Stretch,
+    /// The corrections that are not negligible.
+    terms: usize,
+    /// No sample is below this.
+    lowest: f64,
+    /// Σ 2/√n.
+    mass: Bound,
+    /// The distance of a cell's polynomial from Z, were the samples of f exact.
+    error: Bound,
+}
+
+impl Sampling {
+    pub fn of(stretch: Stretch) -> Self {
+        let (m, step) = (stretch.m, stretch.step as f64 / f64::from(1 << GRID_BITS));
+        assert!(m >= 13);
+        let lowest = Stretch::start(m).approximate() - 32.0 * step;
+        let negligible = |&terms: &usize| corrections::remainder(terms, lowest).get() < 1e-11;
+        let terms = (1..corrections::TERMS).find(negligible).unwrap_or(corrections::TERMS);
+        let mass = Bound::new(16.0 * m as f64).sqrt();
+        let formula =
+            corrections::remainder(terms, lowest) + CORRECTIONS.misfit() + theta::series_error(lowest) * mass;
+        let in_cells = |n| {
+            (main_derivative(m, lowest, n) + CORRECTIONS.derivative(m, n)) * Bound::new(step / 2.0).pow(n)
+        };
+        let interpolation = STENCIL.lagrange_error(in_cells) + STENCIL.round_off() * in_cells(0);
+        Self { stretch, terms, lowest, mass, error: formula + interpolation }
     }
 }
 
@@ -96,9 +132,8 @@ impl Block {
     }
 
     /// Samples the heights from `from` to `to`, which [`Stretch::block_end`] gave.
-    pub fn sample(&mut self, logs: &Logs, stretch: Stretch, from: Height, to: Height) {
-        let Stretch { m, step } = stretch;
-        assert!(m >= 13);
+    pub fn sample(&mut self, logs: &Logs, sampling: &Sampling, from: Height, to: Height) {
+        let Sampling { stretch: Stretch { m, step, .. }, terms, lowest, mass, error } = *sampling;
         let centre = Height(from.0.midpoint(to.0)).scaled(GRID_BITS) as u64;
         let cells = ((to.scaled(GRID_BITS) as u64 - centre) / step + 2) as usize;
         let extent = cells.next_multiple_of(LANES) + MARGIN;
@@ -109,35 +144,34 @@ impl Block {
 
         let on_grid = |units: u64| Height(u128::from(units) << (BITS - GRID_BITS));
         (self.origin, self.step) = (on_grid(centre - extent as u64 * step), step);
-        let (exact_step, lowest) = (on_grid(step).exact(), self.origin.exact().lower());
-        let phase = Phase::new(&on_grid(centre).exact(), &(&exact_step * reach));
-        let negligible = |&terms: &usize| corrections::remainder(terms, lowest).get() < 1e-11;
-        let terms = (1..corrections::TERMS).find(negligible).unwrap_or(corrections::TERMS);
+        assert!(self.origin.approximate().next_down() >= lowest);
+        let phase = Phase::new(&on_grid(centre).exact(), &(on_grid(step).exact() * reach));
 
         // A height is its whole part and a small exact rest, so that it is rounded once.
         let (whole, unit) = (centre >> GRID_BITS, 1.0 / f64::from(1 << GRID_BITS));
         let (rest, step) = ((centre - (whole << GRID_BITS)) as f64 * unit, step as f64 * unit);
         let (circle, corrections) = (Circle::get(), &*CORRECTIONS);
         self.samples.resize(2 * extent, 0.0);
-        vectorize!(simd => for at in (0..2 * extent).step_by(LANES) {
-            let first = at as isize - extent as isize;
-            let k = counting(simd, first as f64);
-            let (main, turn) = (sum.samples(simd, first), circle.at(phase.at(k * (1.0 / reach as f64))));
-            let correction = corrections.at(k.mul_add_precise(step, rest) + whole as f64, m, terms);
-            let value = main.re.mul_add_precise(turn.re, main.im * turn.im).mul_add_precise(2.0, correction);
-            store(value, &mut self.samples, at);
+        vectorize!(simd => {
+            let mut mains = [Complex::splat(simd, 0.0, 0.0); BATCH];
+            for (samples, first) in self.samples.chunks_mut(BATCH * LANES).zip((-(extent as isize)..).step_by(BATCH * LANES)) {
+                let mains = &mut mains[..samples.len() / LANES];
+                sum.read(simd, first, mains);
+                let start = counting(simd, first as f64);
+                for (i, main) in mains.iter().enumerate() {
+                    let turn = circle.at(phase.at((start + (i * LANES) as f64) * (1.0 / reach as f64)));
+                    store(main.re.mul_add_precise(turn.re, main.im * turn.im), samples, i * LANES);
+                }
+                for i in 0..mains.len() {
+                    let correction = corrections.at((start + (i * LANES) as f64).mul_add_precise(step, rest) + whole as f64, m, terms);
+                    store(load(simd, samples, i * LANES).mul_add_precise(2.0, correction), samples, i * LANES);
+                }
+            }
         });
 
-        let mass = Bound::new(16.0 * m as f64).sqrt();
         let relative = sum_error + Logs::error() + circle.error() + phase.error * 6.3 + Bound::ROUNDING * 4.0;
         let sampling = relative * mass * 1.01 + corrections.round_off(m);
-        let formula =
-            corrections::remainder(terms, lowest) + corrections.misfit() + theta::series_error(lowest) * mass;
-        let in_cells = |n| {
-            (main_derivative(m, lowest, n) + corrections.derivative(m, n)) * Bound::new(step / 2.0).pow(n)
-        };
-        let interpolation = STENCIL.lagrange_error(in_cells) + STENCIL.round_off() * (in_cells(0) + sampling);
-        self.error = formula + interpolation + STENCIL.lebesgue() * sampling;
+        self.error = error + (STENCIL.round_off() + STENCIL.lebesgue()) * sampling;
     }
 }
 
@@ -170,7 +204,7 @@ mod tests {
             let stretch = Stretch::above(start, false);
             let from = Height(start.0 + part * stretch.span().0);
             let (mut block, to) = (Block::default(), stretch.block_end(from, Height::MOST));
-            block.sample(&Logs::new(m), stretch, from, to);
+            block.sample(&Logs::new(m), &Sampling::of(stretch), from, to);
             assert!(block.error.get() < 2e-9, "{m}: {:?}", block.error);
             let last = block.samples.len() - MARGIN - LANES;
             let mut checked = 0;

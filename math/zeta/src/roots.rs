@@ -13,6 +13,19 @@ use crate::cell::Cell;
 /// Positions in half a cell: the steps of u.
 pub const STEPS: f64 = (1u64 << (POSITION_BITS - 1)) as f64;
 
+/// Groups that take each step together, so that the processor can overlap their chains of products.
+const GROUPS: usize = 8;
+
+/// Eight cells: their polynomials and samples, a guess at a root, and one over the slope there.
+#[derive(Clone, Copy)]
+struct Group<S: Simd> {
+    p: [f64x8<S>; ORDER],
+    left: f64x8<S>,
+    right: f64x8<S>,
+    u: f64x8<S>,
+    inverse: f64x8<S>,
+}
+
 /// Appends the block's zeros in order. A thorough search looks at every cell.
 #[inline(always)]
 pub fn find<S: Simd>(simd: S, block: &Block, thorough: bool, zeros: &mut Vec<Zero>) {
@@ -27,8 +40,21 @@ pub fn find<S: Simd>(simd: S, block: &Block, thorough: bool, zeros: &mut Vec<Zer
             bits &= bits - 1;
         }
     }
-    for group in cells.chunks(LANES) {
-        solve(simd, block, group, zeros);
+    let zero = f64x8::splat(simd, 0.0);
+    let mut groups = [Group { p: [zero; ORDER], left: zero, right: zero, u: zero, inverse: zero }; GROUPS];
+    for cells in cells.chunks(GROUPS * LANES) {
+        let groups = &mut groups[..cells.len().div_ceil(LANES)];
+        for (group, cells) in groups.iter_mut().zip(cells.chunks(LANES)) {
+            *group = Group::fit(simd, block, cells);
+        }
+        for _ in 0..3 {
+            for group in groups.iter_mut() {
+                group.improve();
+            }
+        }
+        for (group, cells) in groups.iter().zip(cells.chunks(LANES)) {
+            group.prove(block, cells, zeros);
+        }
     }
 }
 
@@ -43,64 +69,76 @@ fn candidates<S: Simd>(simd: S, samples: &[f64], at: usize) -> u64 {
     (dip | (left.simd_lt(0.0) ^ right.simd_lt(0.0))).to_bitmask()
 }
 
-#[inline(always)]
-fn solve<S: Simd>(simd: S, block: &Block, cells: &[u32], zeros: &mut Vec<Zero>) {
-    let zero = f64x8::splat(simd, 0.0);
-    let mut taps = [[zero; LANES]; 2 * HALF / LANES];
-    for lane in 0..LANES {
-        let cell = cells[lane.min(cells.len() - 1)] as usize;
-        let around = &block.samples[cell + 1 - HALF..cell + 1 + HALF];
-        (0..taps.len()).for_each(|part| taps[part][lane] = load(simd, around, part * LANES));
-    }
-    let taps = [transpose(taps[0]), transpose(taps[1]), transpose(taps[2])];
-    let taps = taps.as_flattened();
-    let p = STENCIL.fit(
-        simd,
-        #[inline(always)]
-        |i| (taps[HALF - 1 - i], taps[HALF + i]),
-    );
-    let (left, right) = (taps[HALF - 1], taps[HALF]);
-
-    // Start from the root of the parabola through both samples.
-    let (constant, slope) = ((left + right) * 0.5 - p[2], (right - left) * 0.5);
-    let root = (slope * slope - p[2] * constant * 4.0).abs().sqrt().copysign(slope);
-    let (mut u, mut inverse) = (constant * -2.0 / (slope + root), zero);
-    for _ in 0..3 {
-        let (mut value, mut derivative) = (p[ORDER - 1], zero);
-        for &c in p[..ORDER - 1].iter().rev() {
-            (value, derivative) = (value.mul_add_precise(u, c), derivative.mul_add_precise(u, value));
+impl<S: Simd> Group<S> {
+    #[inline(always)]
+    fn fit(simd: S, block: &Block, cells: &[u32]) -> Self {
+        let zero = f64x8::splat(simd, 0.0);
+        let mut taps = [[zero; LANES]; 2 * HALF / LANES];
+        for lane in 0..LANES {
+            let cell = cells[lane.min(cells.len() - 1)] as usize;
+            let around = &block.samples[cell + 1 - HALF..cell + 1 + HALF];
+            (0..taps.len()).for_each(|part| taps[part][lane] = load(simd, around, part * LANES));
         }
-        inverse = f64x8::splat(simd, 1.0) / derivative;
-        u -= value * inverse;
-    }
-    let error = block.error.get();
-    let (centre, radius) =
-        ((u * STEPS).round_ties_even(), (inverse.abs() * (1.1 * error * STEPS)).round_ties_even() + 2.0);
-    let (lo, hi) = (centre - radius, centre + radius);
-    let (below, above) = (horner(&p, lo / STEPS), horner(&p, hi / STEPS));
-    let rises = below.simd_lt(-error) & above.simd_gt(error);
-    let falls = below.simd_gt(error) & above.simd_lt(-error);
-    let proved = (rises | falls) & (centre.abs() + radius).simd_le(REACH * STEPS);
+        let taps = [transpose(taps[0]), transpose(taps[1]), transpose(taps[2])];
+        let taps = taps.as_flattened();
+        let p = STENCIL.fit(
+            simd,
+            #[inline(always)]
+            |i| (taps[HALF - 1 - i], taps[HALF + i]),
+        );
+        let (left, right) = (taps[HALF - 1], taps[HALF]);
 
-    // A monotone or convex cell has one root if its samples differ in sign.
-    let (mut first, mut second) = (p[2].abs() * 2.0, zero);
-    for (j, c) in p.iter().enumerate().skip(3) {
-        first = c.abs().mul_add_precise(j as f64, first);
-        second = c.abs().mul_add_precise((j * (j - 1) / 2) as f64, second);
+        // Start from the root of the parabola through both samples.
+        let (constant, slope) = ((left + right) * 0.5 - p[2], (right - left) * 0.5);
+        let root = (slope * slope - p[2] * constant * 4.0).abs().sqrt().copysign(slope);
+        Self { p, left, right, u: constant * -2.0 / (slope + root), inverse: zero }
     }
-    let (monotone, convex) = (p[1].abs().simd_gt(first), p[2].abs().simd_gt(second));
-    let crosses = left.simd_lt(0.0) ^ right.simd_lt(0.0);
-    let single = (crosses & (monotone | convex) & proved & u.abs().simd_le(1.0)).to_bitmask();
-    let empty = (!crosses & (monotone | (convex & (p[2] * left).simd_lt(0.0)))).to_bitmask();
 
-    let (lo, hi) = (to_integers(lo).to_array(), to_integers(hi).to_array());
-    for (lane, &cell) in cells.iter().enumerate() {
-        let middle = (2 * i64::from(cell) + 1) << (POSITION_BITS - 1);
-        if single >> lane & 1 == 1 {
-            zeros.push(Zero { lo: block.height(middle + lo[lane]), hi: block.height(middle + hi[lane]) });
-        } else if empty >> lane & 1 == 0 {
-            let polynomial = std::array::from_fn(|j| p[j][lane]);
-            Cell { block, middle, polynomial, ends: [left[lane], right[lane]] }.find(zeros);
+    /// A step of Newton's method.
+    #[inline(always)]
+    fn improve(&mut self) {
+        let (mut value, mut derivative) = (self.p[ORDER - 1], f64x8::splat(self.u.simd, 0.0));
+        for &c in self.p[..ORDER - 1].iter().rev() {
+            (value, derivative) =
+                (value.mul_add_precise(self.u, c), derivative.mul_add_precise(self.u, value));
+        }
+        self.inverse = f64x8::splat(self.u.simd, 1.0) / derivative;
+        self.u -= value * self.inverse;
+    }
+
+    /// Appends the cells' zeros.
+    #[inline(always)]
+    fn prove(&self, block: &Block, cells: &[u32], zeros: &mut Vec<Zero>) {
+        let (&Self { ref p, left, right, u, inverse }, zero) = (self, f64x8::splat(self.u.simd, 0.0));
+        let error = block.error.get();
+        let (centre, radius) =
+            ((u * STEPS).round_ties_even(), (inverse.abs() * (1.1 * error * STEPS)).round_ties_even() + 2.0);
+        let (lo, hi) = (centre - radius, centre + radius);
+        let (below, above) = (horner(p, lo / STEPS), horner(p, hi / STEPS));
+        let rises = below.simd_lt(-error) & above.simd_gt(error);
+        let falls = below.simd_gt(error) & above.simd_lt(-error);
+        let proved = (rises | falls) & (centre.abs() + radius).simd_le(REACH * STEPS);
+
+        // A monotone or convex cell has one root if its samples differ in sign.
+        let (mut first, mut second) = (p[2].abs() * 2.0, zero);
+        for (j, c) in p.iter().enumerate().skip(3) {
+            first = c.abs().mul_add_precise(j as f64, first);
+            second = c.abs().mul_add_precise((j * (j - 1) / 2) as f64, second);
+        }
+        let (monotone, convex) = (p[1].abs().simd_gt(first), p[2].abs().simd_gt(second));
+        let crosses = left.simd_lt(0.0) ^ right.simd_lt(0.0);
+        let single = (crosses & (monotone | convex) & proved & u.abs().simd_le(1.0)).to_bitmask();
+        let empty = (!crosses & (monotone | (convex & (p[2] * left).simd_lt(0.0)))).to_bitmask();
+
+        let (lo, hi) = (to_integers(lo).to_array(), to_integers(hi).to_array());
+        for (lane, &cell) in cells.iter().enumerate() {
+            let middle = (2 * i64::from(cell) + 1) << (POSITION_BITS - 1);
+            if single >> lane & 1 == 1 {
+                zeros.push(Zero { lo: block.height(middle + lo[lane]), hi: block.height(middle + hi[lane]) });
+            } else if empty >> lane & 1 == 0 {
+                let polynomial = std::array::from_fn(|j| p[j][lane]);
+                Cell { block, middle, polynomial, ends: [left[lane], right[lane]] }.find(zeros);
+            }
         }
     }
 }

@@ -1,8 +1,10 @@
 //! A range of heights with all its zeros, found and certified on its own.
 
+use std::sync::{Mutex, MutexGuard};
+
 use psibound_numerics::vectorize;
 
-use crate::block::{Block, Stretch};
+use crate::block::{Block, Sampling, Stretch};
 use crate::logs::Logs;
 use crate::turing::{self, MARGIN};
 use crate::{Checks, Height, Zero, ZetaError, low, precise, roots};
@@ -23,15 +25,30 @@ pub struct Segment {
     pub checks: Option<Checks>,
 }
 
-impl Segment {
-    pub(crate) fn new(logs: &Logs, from: Height, to: Height) -> Result<Self, ZetaError> {
+/// Finds segments up to some height. Its threads pass their buffers on from one segment to the next.
+pub(crate) struct Generator {
+    logs: Logs,
+    spare: Mutex<Vec<Block>>,
+}
+
+impl Generator {
+    /// For sums of up to this many terms.
+    pub fn new(terms: usize) -> Self {
+        Self { logs: Logs::new(terms), spare: Mutex::default() }
+    }
+
+    fn spare(&self) -> MutexGuard<'_, Vec<Block>> {
+        self.spare.lock().expect("nothing panics while it holds the lock")
+    }
+
+    pub fn segment(&self, from: Height, to: Height) -> Result<Segment, ZetaError> {
         // Turing's method does not reach down, so a low segment is counted from 0.
         let start = if from < Height::new(low::END + MARGIN) { Height::new(0) } else { from };
         let end = to.max(Height::new(low::END));
         let attempt = |thorough| {
             let margin = Height::new(MARGIN).0;
             let mut zeros =
-                search(logs, Height(start.0.saturating_sub(margin)), Height(end.0 + margin), thorough);
+                search(self, Height(start.0.saturating_sub(margin)), Height(end.0 + margin), thorough);
             for border in [from, to, end] {
                 settle(&mut zeros, border)?;
             }
@@ -39,24 +56,27 @@ impl Segment {
             let [first, last] = [from, to].map(|border| zeros.partition_point(|zero| zero.hi <= border));
             zeros.truncate(last);
             zeros.drain(..first);
-            Ok(Self { from, to, below: outside + first as u64, zeros, checks: None })
+            Ok(Segment { from, to, below: outside + first as u64, zeros, checks: None })
         };
         attempt(false).or_else(|_: ZetaError| attempt(true))
     }
 }
 
 /// Sign changes of Z, in order and disjoint, that should be all from `from` to `to`.
-fn search(logs: &Logs, from: Height, to: Height, thorough: bool) -> Vec<Zero> {
+fn search(generator: &Generator, from: Height, to: Height, thorough: bool) -> Vec<Zero> {
     let expected = crate::expected_count(to.approximate()) - crate::expected_count(from.approximate());
-    let (mut zeros, mut block) = (Vec::with_capacity(expected as usize + 64), Block::default());
+    let (mut zeros, mut block) =
+        (Vec::with_capacity(expected as usize + 64), generator.spare().pop().unwrap_or_default());
     let mut start = from.max(Stretch::start(13));
     if from < start {
         zeros.extend_from_slice(&low::ZEROS);
     }
+    let mut last: Option<Sampling> = None;
     while start < to {
-        let (stretch, known) = (Stretch::above(start, thorough), zeros.len());
-        let end = stretch.block_end(start, to);
-        block.sample(logs, stretch, start, end);
+        let same = last.filter(|last| start < last.stretch.end);
+        let sampling = last.insert(same.unwrap_or_else(|| Sampling::of(Stretch::above(start, thorough))));
+        let (end, known) = (sampling.stretch.block_end(start, to), zeros.len());
+        block.sample(&generator.logs, sampling, start, end);
         vectorize!(simd => roots::find(simd, &block, thorough, &mut zeros));
 
         // The block's error holds only inside it, so a zero across its border needs another proof.
@@ -74,6 +94,7 @@ fn search(logs: &Logs, from: Height, to: Height, thorough: bool) -> Vec<Zero> {
         zeros.truncate(kept);
         start = end;
     }
+    generator.spare().push(block);
     zeros
 }
 
@@ -113,7 +134,7 @@ mod tests {
     const TO: Height = Height::new(7100);
 
     fn found(thorough: bool) -> Vec<Zero> {
-        search(&Logs::new(40), Height::new(6892), Height::new(7108), thorough)
+        search(&Generator::new(40), Height::new(6892), Height::new(7108), thorough)
     }
 
     fn changes_sign(zero: &Zero) -> bool {
@@ -156,7 +177,7 @@ mod tests {
     #[test]
     fn a_zero_across_the_border_of_a_block_is_kept() {
         let zero = found(false)[20];
-        let after = search(&Logs::new(40), zero.height(), TO, false);
+        let after = search(&Generator::new(40), zero.height(), TO, false);
         assert!(after[0].lo < zero.hi && changes_sign(&after[0]));
     }
 
@@ -164,7 +185,7 @@ mod tests {
     fn mpfr_splits_a_pair_that_doubles_cannot_see() {
         // Lehmer's pair dips by 0.004, so an error of 0.005 hides it.
         let (from, to, mut block) = (Height::new(7005), Height::new(7006), Block::default());
-        block.sample(&Logs::new(40), Stretch::above(from, false), from, to);
+        block.sample(&Logs::new(40), &Sampling::of(Stretch::above(from, false)), from, to);
         block.error = psibound_numerics::Bound::new(0.005);
         let mut zeros = Vec::new();
         roots::find(psibound_numerics::simd::PORTABLE, &block, false, &mut zeros);

@@ -5,6 +5,7 @@ use std::f64::consts::TAU;
 use psibound_numerics::Evaluator;
 use psibound_zeta::{Band, Height, expected_count};
 
+use super::zeros::FLAT_FROM;
 use super::{AnalyticRow, BandTask, part};
 
 /// The program itself, its threads' stacks, and what the allocator holds back.
@@ -38,16 +39,23 @@ impl BandTask {
 
     /// A zero costs more once the generator's FFT, whose length follows √t, outgrows the caches.
     pub(super) fn cost_of_zeros(&self) -> f64 {
-        let octaves = ((self.to as f64 / TAU).sqrt() / 8192.0).log2().max(0.0);
-        let start = if self.from == 0 { 1.0 } else { 0.1 };
+        let terms = (self.to as f64 / TAU).sqrt();
+        let octaves = (terms / 8192.0).log2().max(0.0);
+        let start = 0.005 + 1.5e-6 * terms + if self.from == 0 { 0.3 } else { 0.0 };
         let read = self.files.as_ref().map_or(0.0, |files| count(files.from, files.to));
-        start + (count(self.from, self.to) - read) * (160e-9 + 5e-9 * octaves * octaves) + read * 50e-9
+        start + (count(self.from, self.to) - read) * (125e-9 + 1.5e-9 * octaves * octaves) + read * 40e-9
     }
 
-    /// Both sides.
+    /// Both sides, with their counter-checks, and in the lowest band their witnesses.
     pub(super) fn cost_of_window(&self, row: &AnalyticRow) -> f64 {
         let to = self.to.min(row.height);
-        let per_zero = if self.from == 0 { 20e-9 } else { 10e-9 };
-        count(self.from, to) * per_zero + Evaluator::memory(to - self.from, part(self.from)) as f64 * 1e-9
+        let (zeros, steep) = (count(self.from, to), count(self.from.min(FLAT_FROM), to.min(FLAT_FROM)));
+        let terms = if self.from == 0 {
+            0.01 + 13e-9 * zeros + 18e-9 * steep
+        } else {
+            0.002 + 9e-9 * zeros + 9e-9 * steep
+        };
+        let bytes = Evaluator::memory(to - self.from, part(self.from)) as f64;
+        terms + 0.17e-9 * bytes * (bytes / 16.0).log2()
     }
 }

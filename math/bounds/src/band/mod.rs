@@ -109,7 +109,7 @@ impl BandTask {
             let found = engine.suprema(&sum, part, window);
             let here = Budget {
                 radii: coefficients.radii(&window[per_window], zeros.uncertainty),
-                weights_and_phases: found.errors.terms + coefficients.error() * found.mass,
+                weights_and_phases: found.errors.terms + zeros.weights_error(&coefficients, found.mass),
                 approximation: found.errors.approximation,
                 round_off: found.errors.round_off,
                 truncation: found.errors.truncation,

@@ -1,6 +1,7 @@
 //! The sums over real zeros, against published sums and against ψ itself.
 
 use psibound_numerics::Interval;
+use psibound_zeta::{Band, Height};
 
 use super::*;
 use crate::smoothing::{Logan, Majorant};
@@ -67,6 +68,28 @@ fn the_enclosure_holds_on_both_sides_of_every_prime_power() {
         }
     }
     assert!(jumps > 30 && tightest.iter().all(|slack| (0.0..2e-5).contains(slack)), "{jumps} {tightest:?}");
+}
+
+/// Just above 2²⁴, where a cell's zeros begin to share a coefficient, against a sum in which they do not.
+#[test]
+fn shared_coefficients_stay_within_their_error() {
+    let (from, to) = (1 << 24, (1 << 24) + 32);
+    let (zeros, band) = (
+        Zeros::find(from..to, None, u64::MAX, |_| Ok(())).unwrap(),
+        Band::new(Height::new(from), Height::new(to)).unwrap(),
+    );
+    // Cut as they are for packing, so that only the coefficients differ.
+    let heights = band.segments(|segment| segment.zeros).flat_map(Result::unwrap);
+    let heights: Vec<u128> = heights.map(|zero| zero.height().scaled(30) << 34).collect();
+    let coefficients = extremal(1 << 25, Side::Upper).coefficients();
+    let (sum, mut worst) = (zeros.sum(to, &coefficients), 0.0);
+    for y in (0..300).map(|i| 30.0 + f64::from(i) / 30.0) {
+        let shared = sum.near(y);
+        let own = psibound_numerics::Direct::new(&shared.y).real_part(&coefficients, &heights).0;
+        worst = (own.approximate() - shared.re.approximate()).abs().max(worst);
+    }
+    let claimed = zeros.weights_error(&coefficients, sum.mass()).get();
+    assert!(worst <= claimed && claimed <= 200.0 * worst, "{worst} {claimed}");
 }
 
 #[test]

@@ -2,11 +2,14 @@
 
 use std::ops::{Add, Range};
 
-use psibound_numerics::{Bound, FREQUENCY_BITS, Frequencies, Interval, Run, Sum};
+use psibound_numerics::{Bound, CELL, FREQUENCY_BITS, Frequencies, Interval, Run, Sum};
 use psibound_zeta::{Band, Checks, Height, Segment, Zero, ZeroFiles};
 
 use crate::TaskError;
 use crate::smoothing::Coefficients;
+
+/// From here on the coefficients vary so slowly that the zeros of a cell share one.
+pub const FLAT_FROM: u64 = 1 << 24;
 
 pub struct Zeros {
     heights: Range<u64>,
@@ -15,6 +18,8 @@ pub struct Zeros {
     frequencies: Frequencies,
     /// Σ r/γ, where r bounds the distance of a packed zero from the true one.
     pub uncertainty: Bound,
+    /// Σ 1/t² over the zeros from [`FLAT_FROM`] on, where t is any point of a zero's cell.
+    inverse_squares: Bound,
     /// Of those that come from files.
     pub checks: Option<Checks>,
 }
@@ -30,10 +35,14 @@ impl Zeros {
     ) -> Result<Self, TaskError> {
         let band = Band::new(Height::new(heights.start), Height::new(heights.end))?.within_memory(memory);
         let (mut frequencies, mut uncertainty, mut indices) = (Frequencies::default(), Bound::ZERO, None);
-        let mut checks = None;
+        let (mut checks, mut inverse_squares) = (None, Bound::ZERO);
         for packed in band.segments_from(files, &pack) {
             let (run, part, more, checked) = packed?;
             checks = checks.into_iter().chain(checked).reduce(Checks::add);
+            if run.range().end > FLAT_FROM {
+                let least = Bound::new(1.0) / run.range().start.max(FLAT_FROM) as f64;
+                inverse_squares += least.pow(2) * (part.end - part.start) as f64;
+            }
             frequencies.push(run);
             uncertainty += more;
             let indices = indices.get_or_insert(part.clone());
@@ -45,6 +54,7 @@ impl Zeros {
             indices: indices.expect("a band has a segment"),
             frequencies,
             uncertainty,
+            inverse_squares,
             checks,
         })
     }
@@ -52,13 +62,20 @@ impl Zeros {
     /// The sum over the zeros here up to the height `cut`.
     pub fn sum(&self, cut: u64, coefficients: &Coefficients) -> Sum<'_, Coefficients> {
         Sum::new(&self.frequencies, self.heights.start..cut.min(self.heights.end), coefficients.clone())
+            .flat_from(FLAT_FROM)
+    }
+
+    /// How far that sum, which has this `mass`, can be from one with exact coefficients.
+    pub fn weights_error(&self, coefficients: &Coefficients, mass: Bound) -> Bound {
+        coefficients.error() * mass + coefficients.slope() * self.inverse_squares * (CELL / 2) as f64
     }
 
     /// A point next to `y`, and the real part of the sum over the true zeros there, added term by term.
     pub fn real_part(&self, cut: u64, coefficients: &Coefficients, y: f64) -> (Interval, Interval) {
         let sum = self.sum(cut, coefficients);
         let value = sum.near(y);
-        let error = coefficients.radii(&value.y, self.uncertainty) + coefficients.error() * sum.mass();
+        let error =
+            coefficients.radii(&value.y, self.uncertainty) + self.weights_error(coefficients, sum.mass());
         (value.y, value.re.widen(error))
     }
 }

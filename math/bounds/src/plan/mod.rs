@@ -1,6 +1,7 @@
 //! From a job to its rows and tasks.
 
 mod bands;
+mod calibration;
 mod heights;
 mod logan;
 mod overshoot;

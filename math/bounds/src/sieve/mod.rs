@@ -10,7 +10,7 @@ mod record;
 mod tests;
 mod wheel;
 
-use psibound_numerics::{Bound, Interval};
+use psibound_numerics::{Bound, Interval, vectorize};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
@@ -52,7 +52,7 @@ struct Summary {
     piece: Piece,
     first_step: Gaps,
     growth: Rise,
-    /// The extremes of the rise at the piece's primes.
+    /// Bounds on the rise at the piece's primes.
     least: Rise,
     most: Rise,
 }
@@ -80,7 +80,7 @@ impl SieveTask {
         for batch in (2..end).step_by((BATCH * SEGMENT) as usize) {
             progress.reach(batch as f64 / end as f64)?;
             let starts: Vec<u64> = (0..BATCH).map(|i| batch + i * SEGMENT).filter(|&n| n < end).collect();
-            let summarise = |&start: &u64| self.summarise(start, end.min(start + SEGMENT), &primes, &powers);
+            let summarise = |&start: &u64| vectorize!(_simd => self.summarise(start, end.min(start + SEGMENT), &primes, &powers));
             for (segment, summaries) in starts.par_iter().map(summarise).collect::<Vec<_>>() {
                 for summary in &summaries {
                     if summary.piece.start >= self.from {
@@ -131,6 +131,7 @@ impl SieveTask {
         }
     }
 
+    #[inline(always)]
     fn summarise(
         &self,
         from: u64,
@@ -146,13 +147,7 @@ impl SieveTask {
             // Both of the row's ends start a piece.
             let cuts = powers.peek().map(|power| power.0).into_iter().chain([self.from, self.to]);
             let piece = Piece::new(start, cuts.filter(|&cut| cut > start).fold(to, u64::min), prime);
-            let (mut least, mut most) = (Rise::default(), Rise::default());
-            let growth = piece.walk(&segment, |_, before, after| {
-                (least, most) = (
-                    Rise(least.0.min(after.0), least.1.min(after.1)),
-                    Rise(most.0.max(before.0), most.1.max(before.1)),
-                );
-            });
+            let [growth, least, most] = piece.summarise(&segment);
             summaries.push(Summary { piece, first_step: piece.first_step(), growth, least, most });
             start = piece.end;
         }

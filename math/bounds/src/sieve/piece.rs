@@ -7,7 +7,7 @@ use std::ops::Add;
 
 use psibound_numerics::Interval;
 
-use super::wheel::Segment;
+use super::wheel::{Segment, Word};
 
 /// Fractional bits.
 pub const BITS: i32 = 40;
@@ -15,7 +15,11 @@ pub const ONE: f64 = (1u64 << BITS) as f64;
 
 /// The error of a logarithm, in units of 2^−[`BITS`]. The start's logarithm and the cubic are each cut to
 /// an integer, and the cubic's remainder, below 2⁻⁵⁰, and the round-off stay under one unit together.
-pub const STEP_ERROR: u64 = 3;
+/// Skimming adds a cut, and a square term below half a unit.
+pub const STEP_ERROR: u64 = 5;
+
+/// From here on log is linear across a word of the sieve, to 240²/2⁵⁷.
+const SKIMMED: u64 = 1 << 28;
 
 /// Pieces below this are single numbers.
 const SINGLE: u64 = 1 << 13;
@@ -81,13 +85,12 @@ impl Piece {
         self.log_start + (d * (ONE + d * (-ONE / 2.0 + d * (ONE / 3.0)))) as i64
     }
 
-    /// Calls `visit(p, before, after)` at each prime that the wheel lists, with the rise up to just below
-    /// it and up to it. Returns the rise up to just below the end.
+    /// The rise up to just below n, after some `steps` down.
     ///
     /// With d = s/start ≤ 2⁻¹², li grows by (s/L)·(1 − d/2L + d²·(1/6L + 1/3L²) + Θ(d³/64)) over a distance
     /// s. With L's own error and the round-off that is within 2⁻⁴¹ of its size, and it is cut once.
     #[inline(always)]
-    pub fn walk(&self, segment: &Segment, mut visit: impl FnMut(u64, Rise, Rise)) -> Rise {
+    fn rise(&self) -> impl Fn(u64, Rise) -> Rise {
         let (inverse, slope) = (1.0 / self.start as f64, ONE / self.log_start as f64);
         let cubic = [
             slope,
@@ -95,14 +98,47 @@ impl Piece {
             slope * slope * (1.0 + 2.0 * slope) * inverse * inverse / 6.0,
         ]
         .map(|c| c * ONE);
-        let rise = |n: u64, steps: Rise| {
+        move |n: u64, steps: Rise| {
             let (distance, s) = ((n - self.start) as i64, (n - self.start) as i64 as f64);
             Rise(
                 (distance << BITS) - steps.0,
                 (s * (cubic[0] + s * (cubic[1] + s * cubic[2]))) as i64 - steps.1,
             )
+        }
+    }
+
+    /// The rise up to just below the end, and bounds on it from below and from above at the piece's primes.
+    #[inline(always)]
+    pub fn summarise(&self, segment: &Segment) -> [Rise; 3] {
+        let (mut least, mut most) = (Rise::default(), Rise::default());
+        let mut note = |before: Rise, after: Rise| {
+            (least, most) = (
+                Rise(least.0.min(after.0), least.1.min(after.1)),
+                Rise(most.0.max(before.0), most.1.max(before.1)),
+            );
         };
-        let mut steps = Rise::default();
+        if self.start < SKIMMED {
+            return [self.walk(segment, |_, before, after| note(before, after)), least, most];
+        }
+        // The rise is highest if a word's primes all come at its end, and lowest if they come at its start.
+        let (rise, mut steps) = (self.rise(), Rise::default());
+        for word in segment.words(self.start, self.end) {
+            let (from, to, count) =
+                (word.first.max(self.start), self.end.min(word.first + Word::SPAN), word.count());
+            let distances = (word.distances() - count * (from - word.first)) as i64;
+            let logs = count as i64 * self.log(from) + (distances as f64 * ONE / from as i64 as f64) as i64;
+            let before = rise(to, steps);
+            steps = Rise(steps.0 + logs, steps.1 + ((count as i64) << BITS));
+            note(before, rise(from, steps));
+        }
+        [rise(self.end, steps), least, most]
+    }
+
+    /// Calls `visit(p, before, after)` at each prime that the wheel lists, with the rise up to just below
+    /// it and up to it. Returns the rise up to just below the end.
+    #[inline(always)]
+    pub fn walk(&self, segment: &Segment, mut visit: impl FnMut(u64, Rise, Rise)) -> Rise {
+        let (rise, mut steps) = (self.rise(), Rise::default());
         segment.for_each(self.start, self.end, |p| {
             let (before, log) = (rise(p, steps), self.log(p));
             steps = Rise(steps.0 + log, steps.1 + (1 << BITS));

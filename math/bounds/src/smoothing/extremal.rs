@@ -71,6 +71,11 @@ impl Extremal {
         Bound::new(2.0 * 4.15)
     }
 
+    /// By the same bound on w′.
+    pub(super) fn slope(&self) -> Bound {
+        Bound::new(2.0 * 7.44)
+    }
+
     /// w(T) = 1/(½ + iT) − 1/(iT).
     pub(super) fn at_cut(&self) -> Bound {
         (Bound::new(1.0) / self.height as f64).pow(2)

@@ -132,6 +132,11 @@ impl Logan {
         Bound::new(2.001)
     }
 
+    /// By the same bounds, since εγ ≤ c.
+    pub(super) fn slope(&self) -> Bound {
+        self.decay() * (Bound::new(self.c) + 1.0)
+    }
+
     pub(super) fn at_cut(&self) -> Bound {
         let gamma = self.cut as f64;
         Bound::rounded(self.at(f64x8::splat(PORTABLE, gamma)).modulus()[0], 2)

@@ -120,6 +120,11 @@ impl Coefficients {
         either!(self.error())
     }
 
+    /// A bound on γ²·|a′(γ)| up to the cut.
+    pub fn slope(&self) -> Bound {
+        either!(self.slope())
+    }
+
     /// How much a sum at `y` can change when each zero moves by r, where `uncertainty` bounds Σ r/γ.
     ///
     /// Both |a| and |a′| are at most decay/γ. The zeros' intervals are disjoint, so at most one of them
@@ -159,6 +164,10 @@ mod tests {
                     worst <= claimed && (gamma > 1e3 || claimed <= 5.0 * worst),
                     "{gamma}: {worst} {claimed}"
                 );
+            }
+            for gamma in (1..80).map(|i| f64::from(i) * 1e4) {
+                let [a, b] = [gamma, gamma + 1.0].map(|gamma| coefficients.at(f64x8::splat(PORTABLE, gamma)));
+                assert!((a - b).modulus()[0] * gamma * gamma <= coefficients.slope().get());
             }
             let at_cut = coefficients.at(f64x8::splat(PORTABLE, 8e5)).modulus()[0];
             assert!(at_cut <= coefficients.radii(&40.into(), Bound::ZERO).get() * 1.001);

@@ -94,3 +94,16 @@ fn powers(y: &Interval, root: &Interval, at_root: Range) -> Interval {
     let most = (&third + fifth + seventh + ninth * later) * Interval::ratio(101_624, 100_000);
     (third * Interval::ratio(82, 100)).hull(&most) / root + 1 - at_root.interval() / root.sqrt()
 }
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn theta_keeps_to_its_constants_where_they_are_tight() {
+        let mut theta = 0.0;
+        for p in primal::Primes::all().take_while(|&p| p < 2_000_000).map(|p| p as f64) {
+            assert!(p <= 100.0 || theta > 0.82 * p, "{p}");
+            theta += p.ln();
+            assert!(theta < 1.01624 * p, "{p}");
+        }
+    }
+}

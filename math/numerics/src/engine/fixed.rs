@@ -7,7 +7,6 @@ use crate::fft::{Block, Fft};
 use crate::frequencies::{CELL, Tile};
 use crate::lattice::CENTRE_BITS;
 use crate::simd::*;
-use crate::sum::Ceiling;
 use crate::{Bound, Sum, Weight};
 
 /// Fractional bits of a tap's coefficient.
@@ -17,7 +16,8 @@ pub struct Fixed {
     centre: i64,
     /// Fractional bits of the grid.
     scale: i32,
-    taps: [[i64; MOMENTS]; TAPS],
+    /// The first half, with each coefficient in every lane.
+    taps: [[[i64; LANES]; MOMENTS]; TAPS / 2],
     circle: &'static IntegerCircle,
 }
 
@@ -33,7 +33,7 @@ impl Scheme for Fixed {
                 tap.coefficients.iter().all(|c| c.abs() < 0.49)
                     && tap.weighted(|_| Bound::new(1.0)).get() < 1.9
             );
-            tap.coefficients.map(|c| (c * Bound::power_of_two(TAP_BITS).get()).round() as i64)
+            tap.coefficients.map(|c| [(c * Bound::power_of_two(TAP_BITS).get()).round() as i64; LANES])
         });
         // The mass stays below 2⁵⁴ units, and so does every sum in the FFT, but for its errors.
         let scale = 54 - ((mass.get().max(1e-100).to_bits() >> 52) as i32 - 1022);
@@ -75,13 +75,14 @@ impl Scheme for Fixed {
     ) {
         let (moments, shift) = self.moments(simd, sum, tile);
         for (i, coefficients) in self.taps.iter().enumerate() {
-            let mut value = Complex { re: i64x8::splat(simd, 0), im: i64x8::splat(simd, 0) };
-            for (moment, &c) in moments.iter().zip(coefficients) {
-                let c = i64x8::splat(simd, c);
-                value =
-                    value + Complex { re: multiply_halves(moment.re, c), im: multiply_halves(moment.im, c) };
+            let mut parts = [Complex { re: i64x8::splat(simd, 0), im: i64x8::splat(simd, 0) }; 2];
+            for (j, (moment, &c)) in moments.iter().zip(coefficients).enumerate() {
+                let c = i64x8::load_array(simd, c);
+                parts[j % 2] = parts[j % 2]
+                    + Complex { re: multiply_halves(moment.re, c), im: multiply_halves(moment.im, c) };
             }
-            emit(i, Block::new::<S, Integers>(shifted(value, shift)));
+            emit(i, Block::new::<S, Integers>(shifted(parts[0] + parts[1], shift)));
+            emit(TAPS - 1 - i, Block::new::<S, Integers>(shifted(parts[0] - parts[1], shift)));
         }
     }
 
@@ -129,20 +130,25 @@ impl Fixed {
         let centre = i64x8::splat(simd, self.centre);
         let cell_turns = multiply_halves(tile.centres(simd), centre) << (31 - CENTRE_BITS);
         let mut moments = [Complex { re: i64x8::splat(simd, 0), im: i64x8::splat(simd, 0) }; MOMENTS];
-        let mut ceiling = Ceiling::new(simd, exponent);
-        for layer in tile.layers {
-            let (offsets, weights) = tile.terms(simd, layer, &sum.weight);
-            ceiling.note(weights);
-            let turn = self.circle.at(cell_turns + (multiply_halves(offsets, centre) >> CENTRE_BITS));
-            let mut term = shifted(product(factor(weights, scale), turn), BITS);
-            for moment in &mut moments {
-                *moment = *moment + term;
-                let raised =
-                    Complex { re: multiply_halves(term.re, offsets), im: multiply_halves(term.im, offsets) };
-                term = shifted(raised, 31);
-            }
-        }
-        ceiling.finish();
+        sum.each_layer(
+            simd,
+            tile,
+            #[inline(always)]
+            |weights| factor(weights, scale),
+            #[inline(always)]
+            |offsets, weights| {
+                let turn = self.circle.at(cell_turns + (multiply_halves(offsets, centre) >> CENTRE_BITS));
+                let mut term = shifted(product(weights, turn), BITS);
+                for moment in &mut moments {
+                    *moment = *moment + term;
+                    let raised = Complex {
+                        re: multiply_halves(term.re, offsets),
+                        im: multiply_halves(term.im, offsets),
+                    };
+                    term = shifted(raised, 31);
+                }
+            },
+        );
         let depth = tile.layers.len().next_power_of_two().ilog2();
         for moment in &mut moments {
             *moment = shifted(*moment, depth);

@@ -11,7 +11,6 @@ use crate::fft::{Block, Doubles};
 use crate::frequencies::{MOST_LAYERS, Tile};
 use crate::lattice::CENTRE_BITS;
 use crate::simd::*;
-use crate::sum::Ceiling;
 use crate::{Bound, Circle, Sum, Weight};
 
 /// The one thing here that is assumed and not proved: an output of RustFFT, for a length 2ⁿ, errs by at
@@ -21,7 +20,7 @@ const ROUNDINGS_A_LEVEL: u32 = 32;
 
 pub struct Float {
     centre: i64,
-    taps: [[f64; MOMENTS]; TAPS],
+    taps: [[f64; MOMENTS]; TAPS / 2],
     circle: &'static Circle,
 }
 
@@ -64,28 +63,31 @@ impl Scheme for Float {
         let (zero, half_cell) = (Complex::splat(simd, 0.0, 0.0), 1.0 / f64::from(2 << CENTRE_BITS));
         let cell_turns =
             to_doubles((tile.centres(simd) * self.centre) & ((2 << CENTRE_BITS) - 1)) * half_cell;
-        let (mut moments, mut ceiling) = ([zero; MOMENTS], Ceiling::new(simd, sum.exponent(tile)));
-        for layer in tile.layers {
-            let (offsets, weights) = tile.terms(simd, layer, &sum.weight);
-            ceiling.note(weights);
-            let u = to_doubles(offsets) * (1.0 / f64::from(1u32 << 31));
-            let mut term =
-                weights.times(self.circle.at(u.mul_add_precise(self.centre as f64 * half_cell, cell_turns)));
-            for moment in &mut moments {
-                *moment = *moment + term;
-                term = term.scaled(u);
-            }
-        }
-        ceiling.finish();
+        let mut moments = [zero; MOMENTS];
+        sum.each_layer(
+            simd,
+            tile,
+            std::convert::identity,
+            #[inline(always)]
+            |offsets, weights| {
+                let u = to_doubles(offsets) * (1.0 / f64::from(1u32 << 31));
+                let mut term = weights
+                    .times(self.circle.at(u.mul_add_precise(self.centre as f64 * half_cell, cell_turns)));
+                for moment in &mut moments {
+                    *moment = *moment + term;
+                    term = term.scaled(u);
+                }
+            },
+        );
         for (i, coefficients) in self.taps.iter().enumerate() {
-            let mut value = zero;
-            for (moment, &c) in moments.iter().zip(coefficients) {
-                value = Complex {
-                    re: moment.re.mul_add_precise(c, value.re),
-                    im: moment.im.mul_add_precise(c, value.im),
-                };
+            let mut parts = [zero; 2];
+            for (j, (moment, &c)) in moments.iter().zip(coefficients).enumerate() {
+                let Complex { re, im } = parts[j % 2];
+                parts[j % 2] =
+                    Complex { re: moment.re.mul_add_precise(c, re), im: moment.im.mul_add_precise(c, im) };
             }
-            emit(i, Block::new::<S, Doubles>(value));
+            emit(i, Block::new::<S, Doubles>(parts[0] + parts[1]));
+            emit(TAPS - 1 - i, Block::new::<S, Doubles>(parts[0] - parts[1]));
         }
     }
 

@@ -11,10 +11,9 @@ mod transform;
 
 use std::io;
 
-use memmap2::MmapMut;
 use rayon::prelude::*;
 
-use crate::fft::{Arithmetic, Block};
+use crate::fft::{Arithmetic, Block, Blocks};
 use crate::frequencies::Tile;
 use crate::lattice::Lattice;
 use crate::simd::*;
@@ -70,7 +69,7 @@ trait ShortFft: Sync {
 /// An engine with a grid, which serves one sum after another.
 pub struct Evaluator {
     engine: Engine,
-    grid: MmapMut,
+    grid: Blocks,
 }
 
 impl Evaluator {
@@ -81,11 +80,7 @@ impl Evaluator {
 
     /// For sums whose ranges are at most `width` wide.
     pub fn new(engine: Engine, width: u64, part: Part) -> io::Result<Self> {
-        let grid = MmapMut::map_anon(Self::memory(width, part) as usize)?;
-        // Each step down a column would miss the TLB on small pages. It is only advice.
-        #[cfg(target_os = "linux")]
-        let _ = grid.advise(memmap2::Advice::HugePage);
-        Ok(Self { engine, grid })
+        Ok(Self { engine, grid: Blocks::new(Lattice::len(width, part) / LANES)? })
     }
 
     /// Bounds a part of the sum for y between each two neighbouring `borders`, which ascend and span at
@@ -105,7 +100,7 @@ impl Evaluator {
     ) -> Suprema {
         let (lattice, mass) = (Lattice::new(&sum.range, part, borders), sum.mass());
         let (scheme, transform) = (E::new(mass, lattice.centre), Transform::<E>::new(lattice.len));
-        let blocks = &mut bytemuck::cast_slice_mut::<u8, Block>(&mut self.grid)[..lattice.len / LANES];
+        let blocks = &mut self.grid[..lattice.len / LANES];
         blocks.par_chunks_mut(STRIDE).enumerate().for_each(|(i, blocks)| {
             crate::vectorize!(simd => spread::fill(simd, &scheme, sum, lattice.tile_under(i * STRIDE), blocks))
         });

@@ -13,8 +13,7 @@ use super::error::Place;
 use super::folder::Folder;
 use super::reader::Reader;
 use super::{FileError, ZeroFiles};
-use crate::logs::Logs;
-use crate::segment::settle;
+use crate::segment::{Generator, settle};
 use crate::{Band, Height, Segment, Zero, ZetaError, expected_count, low};
 
 /// The heights at an end of a segment whose zeros are proved afresh.
@@ -50,7 +49,7 @@ struct Stream {
     folder: Arc<Folder>,
     accuracy: f64,
     reader: Reader,
-    logs: Logs,
+    generator: Generator,
     /// The first zero above the last segment.
     held: Option<Zero>,
     /// The proved zeros at the band's start, which gave the first count.
@@ -73,10 +72,10 @@ pub fn segments<T: Send>(
         // Reading is one thread's work, and checking and mapping are all threads'.
         let listed: Vec<_> =
             ranges.by_ref().take(band.threads()).map(|(from, to)| stream.read(from, to)).collect();
-        let (logs, first) = (&stream.logs, &stream.first);
+        let (generator, first) = (&stream.generator, &stream.first);
         let checked = listed.into_par_iter().map(|segment| {
             let mut segment = segment?;
-            Ok(if check(logs, first, &mut segment)? {
+            Ok(if check(generator, first, &mut segment)? {
                 Ok(map(segment))
             } else {
                 Err([segment.from, segment.to])
@@ -100,11 +99,18 @@ impl Stream {
             let what = format_args!("it starts at the height {}, and is needed from {from}", folder.start());
             return Err(FileError::absence(&files.path, what).into());
         }
-        let (reader, logs) = (Reader::new(&folder, files.accuracy, from)?, band.logs());
+        let (reader, generator) = (Reader::new(&folder, files.accuracy, from)?, band.generator());
         // The lowest zeros weigh the most, and are all found for any count there.
-        let first = Segment::new(&logs, from, Height(from.0 + PROBE.0).max(Height::new(low::END)).min(to))?;
-        let mut stream =
-            Self { folder, accuracy: files.accuracy, reader, logs, held: None, below: first.below, first };
+        let first = generator.segment(from, Height(from.0 + PROBE.0).max(Height::new(low::END)).min(to))?;
+        let mut stream = Self {
+            folder,
+            accuracy: files.accuracy,
+            reader,
+            generator,
+            held: None,
+            below: first.below,
+            first,
+        };
         stream.take(from, 64)?;
         Ok(stream)
     }
@@ -152,9 +158,9 @@ impl Stream {
 }
 
 /// Whether a segment passes, given that the one before it does.
-fn check(logs: &Logs, first: &Segment, segment: &mut Segment) -> Result<bool, ZetaError> {
+fn check(generator: &Generator, first: &Segment, segment: &mut Segment) -> Result<bool, ZetaError> {
     let Segment { from, to, below, zeros, checks } = segment;
-    let last = Segment::new(logs, Height(to.0.saturating_sub(PROBE.0)).max(*from), *to)?;
+    let last = generator.segment(Height(to.0.saturating_sub(PROBE.0)).max(*from), *to)?;
     let first = if first.from == *from { &first.zeros[..] } else { &[] };
     let counted = *below + zeros.len() as u64 == last.below + last.zeros.len() as u64;
     let mut probed = first.iter().zip(&*zeros).chain(last.zeros.iter().rev().zip(zeros.iter().rev()));

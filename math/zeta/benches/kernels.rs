@@ -1,0 +1,165 @@
+//! Timings of single kernels on one thread, as a line of JSON. `make bench` sets them beside their peers.
+//!
+//! The arguments are `sum fixed|float`, `band`, `zeros HEIGHT`, `write FOLDER` or `read FOLDER`, and then
+//! `avx2` to go no further than that.
+
+#[path = "../tests/files/lmfdb.rs"]
+mod lmfdb;
+
+use std::hint::black_box;
+use std::path::Path;
+use std::time::Instant;
+
+use psibound_numerics::simd::*;
+use psibound_numerics::*;
+use psibound_zeta::{Band, Height, Segment, Survey};
+
+/// 1/(½ + iγ), which costs about what the real coefficients do.
+struct OverRho;
+
+impl Weight for OverRho {
+    #[inline(always)]
+    fn at<S: Simd>(&self, gamma: f64x8<S>) -> Complex<f64x8<S>> {
+        let scale = f64x8::splat(gamma.simd, 1.0) / gamma.mul_add_precise(gamma, 0.25);
+        Complex { re: scale * 0.5, im: -(scale * gamma) }
+    }
+
+    #[inline(always)]
+    fn ceiling(&self, gamma: f64) -> f64 {
+        1.001 / gamma
+    }
+}
+
+/// The least of several times, in seconds.
+fn time<T>(runs: usize, mut work: impl FnMut() -> T) -> f64 {
+    let once = |_| {
+        let start = Instant::now();
+        black_box(work());
+        start.elapsed().as_secs_f64()
+    };
+    (0..runs).map(once).fold(f64::MAX, f64::min)
+}
+
+fn pack(from: u64, to: u64, distances: &[u64]) -> Frequencies {
+    let mut frequencies = Frequencies::default();
+    for start in (from..to).step_by(1 << 15) {
+        let [low, high] = [start, start + (1 << 15)].map(|end| (end - from) << FREQUENCY_BITS);
+        let run =
+            &distances[distances.partition_point(|&d| d < low)..distances.partition_point(|&d| d < high)];
+        frequencies.push(Run::new(start..start + (1 << 15), run.iter().map(|distance| distance - low)));
+    }
+    frequencies
+}
+
+/// 3·10⁷ sorted terms, each with its own coefficient, at 2²¹ points and everywhere between them.
+fn sum(engine: Engine) -> String {
+    const TERMS: u64 = 30_000_000;
+    let (from, width, mut random) = (1 << 30, 1 << 23, fastrand::Rng::with_seed(1));
+    let spacing = (width << FREQUENCY_BITS) / TERMS;
+    let distances: Vec<u64> = (0..TERMS).map(|i| i * spacing + random.u64(..spacing)).collect();
+    let packing = time(3, || pack(from, from + width, &distances));
+    let (frequencies, mut error) = (pack(from, from + width, &distances), 0.0);
+    drop(distances);
+    let (sum, mut evaluator) = (
+        Sum::new(&frequencies, from..from + width, OverRho),
+        Evaluator::new(engine, width, Part::Modulus).unwrap(),
+    );
+    let summing = time(3, || {
+        let found = evaluator.suprema(&sum, Part::Modulus, &[30.into(), (30.0 + MOST_SPAN).into()]);
+        error =
+            Errors { between_points: Bound::ZERO, ..found.errors }.total().get() * from as f64 / TERMS as f64;
+    });
+    let [packing, summing] = [packing, summing].map(|seconds| seconds * 1e9 / TERMS as f64);
+    format!(r#""packing_ns": {packing}, "sum_ns": {summing}, "proved_error": {error}"#)
+}
+
+/// Where the time of a band of real zeros goes, in nanoseconds a zero.
+fn band() -> String {
+    let (from, width) = (30_000_000_000 >> 15 << 15, 1 << 23);
+    let (band, mut distances) =
+        (Band::new(Height::new(from), Height::new(from + width)).unwrap(), Vec::new());
+    let origin = Height::new(from).scaled(FREQUENCY_BITS);
+    let finding = time(1, || {
+        for segment in band.segments(|segment| {
+            segment
+                .zeros
+                .iter()
+                .map(|zero| (zero.height().scaled(FREQUENCY_BITS) - origin) as u64)
+                .collect::<Vec<_>>()
+        }) {
+            distances.extend(segment.unwrap());
+        }
+    });
+    let [full, empty] = [&distances[..], &[]].map(|distances| pack(from, from + width, distances));
+    let [full, empty] =
+        [&full, &empty].map(|zeros| Sum::new(zeros, from..from + width, OverRho).flat_from(0));
+    let mut evaluator = Evaluator::new(Engine::Fixed, width, Part::Modulus).unwrap();
+    let mut over = |sum: &Sum<OverRho>, span: f64| {
+        time(7, || evaluator.suprema(sum, Part::Modulus, &[30.into(), (30.0 + span).into()]))
+    };
+    let (window, point, fft) = (over(&full, std::f64::consts::LN_2), over(&full, 1e-6), over(&empty, 1e-6));
+    let check = time(3, || full.near(30.0));
+    // The generator takes four samples a zero, so 2·reach of them serve reach/2 zeros.
+    let mut narrow = NarrowSum::new(1 << 16);
+    let generator_fft =
+        time(20, || narrow.evaluate(0, |_| Wave::default())) * distances.len() as f64 / f64::from(1 << 15);
+    let parts = [
+        ("zeros", finding),
+        ("sum", window),
+        ("between", window - point),
+        ("check", check),
+        ("fft", fft),
+        ("generator_fft", generator_fft),
+    ];
+    parts
+        .map(|(name, seconds)| format!(r#""{name}_ns": {}"#, seconds * 1e9 / distances.len() as f64))
+        .join(", ")
+}
+
+fn count(segments: impl Iterator<Item = Result<usize, psibound_zeta::ZetaError>>) -> usize {
+    segments.map(Result::unwrap).sum()
+}
+
+fn zeros(height: u64) -> String {
+    let (band, mut zeros) = (Band::new(Height::new(height), Height::new(height + 8_000_000)).unwrap(), 0);
+    let seconds = time(1, || zeros = count(band.segments(|segment| segment.zeros.len())));
+    format!(r#""zeros": {zeros}, "seconds": {seconds}"#)
+}
+
+/// Over 10⁸ zeros, in files like those at the top of LMFDB's.
+fn write(folder: &Path) -> String {
+    for from in (30_000_000_000..).step_by(2_100_000).take(14) {
+        let file = lmfdb::file(&lmfdb::blocks(from, from + 2_100_000, 2100));
+        std::fs::write(folder.join(format!("zeros_{from}.dat")), file).unwrap();
+    }
+    String::new()
+}
+
+fn read(folder: &Path) -> String {
+    let mut zeros = 0;
+    let seconds = time(2, || {
+        let files = Survey::new(folder, Some(1e-6)).unwrap().files();
+        let band = Band::new(Height::new(files.from), Height::new(files.to)).unwrap();
+        zeros = count(band.segments_from(Some(&files), &|segment: Segment| segment.zeros.len()));
+    });
+    format!(r#""zeros": {zeros}, "seconds": {seconds}"#)
+}
+
+fn main() {
+    let arguments: Vec<String> = std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
+    let arguments: Vec<&str> = arguments.iter().map(String::as_str).collect();
+    limit(if arguments.contains(&"avx2") { Limit::Avx2 } else { Limit::Best });
+    let threads = if arguments.contains(&"write") { 0 } else { 1 };
+    let fields =
+        rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(
+            || match arguments[..] {
+                ["sum", "fixed", ..] => sum(Engine::Fixed),
+                ["sum", "float", ..] => sum(Engine::Float),
+                ["zeros", height, ..] => zeros(height.parse::<f64>().unwrap() as u64),
+                ["write", folder] => write(Path::new(folder)),
+                ["read", folder, ..] => read(Path::new(folder)),
+                _ => band(),
+            },
+        );
+    println!("{{{fields}}}");
+}

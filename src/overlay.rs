@@ -1,53 +1,66 @@
 //! The `--overlay` file: a certificate, or CSV with a header that names a row's ends and bounds.
 
-use std::io::Read;
+use std::fs::File;
+use std::io::{BufRead, BufReader, Read};
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
-use psibound_bounds::Point;
 use psibound_report::plot::{Overlay, Span};
+use psibound_zeta::{DELIMITERS, Lines, cells};
 
 use crate::exit::bad_input;
+use crate::rows_file::{MOST_LINES, point};
 use crate::verify;
-
-/// Of a CSV file. It holds far more rows than a picture can show.
-const MOST_BYTES: u64 = 4 << 20;
 
 pub fn read(path: &Path) -> Result<Overlay> {
     let refuse = |error: anyhow::Error| bad_input(format_args!("--overlay {}: {error:#}", path.display()));
-    let mut bytes = Vec::new();
-    let read = std::fs::File::open(path).and_then(|file| file.take(MOST_BYTES + 1).read_to_end(&mut bytes));
-    read.map_err(|error| refuse(error.into()))?;
-    let text = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes);
-    let spans = match text.trim_ascii_start().first() {
-        Some(b'{') => verify::read(path)?.table().rows.iter().map(Span::from).collect(),
-        _ if bytes.len() as u64 > MOST_BYTES => {
-            Err(refuse(anyhow::anyhow!("it is larger than the limit of 4M")))?
-        }
-        _ => parse(text).map_err(refuse)?,
+    let spans = match File::open(path).map_err(Into::into).and_then(parse).map_err(refuse)? {
+        Some(spans) => spans,
+        None => verify::read(path)?.table().rows.iter().map(Span::from).collect(),
     };
     Ok(Overlay { name: path.file_name().unwrap_or_default().to_string_lossy().into(), spans })
 }
 
-fn parse(text: &[u8]) -> Result<Vec<Span>> {
-    let mut reader = csv::ReaderBuilder::new().comment(Some(b'#')).trim(csv::Trim::All).from_reader(text);
-    let header = reader.headers()?.clone();
+/// `None` for JSON.
+fn parse(source: impl Read + Send + 'static) -> Result<Option<Vec<Span>>> {
+    let mut source = BufReader::new(source);
+    let start = source.fill_buf()?;
+    if start.strip_prefix("\u{feff}".as_bytes()).unwrap_or(start).trim_ascii_start().starts_with(b"{") {
+        return Ok(None);
+    }
+    let mut lines = Lines::new(source)?;
+    while lines.advance()? && lines.content().is_empty() {}
+    let delimiter = DELIMITERS.into_iter().find(|&c| lines.content().contains(c)).unwrap_or(',');
+    let header: Vec<String> = cells(lines.content(), delimiter).map(str::to_lowercase).collect();
     let column = |names: &[&str]| {
-        let found =
-            names.iter().find_map(|name| header.iter().position(|cell| cell.eq_ignore_ascii_case(name)));
+        let found = names.iter().find_map(|name| header.iter().position(|cell| cell == name));
         found.with_context(|| format!("its header has no column {}", names.join(" or ")))
     };
     let ends = [column(&["from"])?, column(&["to"])?];
     let bounds = [column(&["psi_lower", "lower"])?, column(&["psi_upper", "upper"])?];
 
     let mut spans = Vec::new();
-    for record in reader.records() {
-        let record = record?;
-        let line = record.position().map_or(0, csv::Position::line);
+    while lines.advance()? {
+        let (line, record) = (lines.number(), cells(lines.content(), delimiter).collect::<Vec<_>>());
+        ensure!(line <= MOST_LINES, "it has more than the limit of {MOST_LINES} lines");
+        if lines.content().is_empty() {
+            continue;
+        }
+        ensure!(
+            record.len() == header.len(),
+            "line {line} has {} fields, not {}",
+            record.len(),
+            header.len()
+        );
         let place = |i: usize| format!("line {line}: `{}`", record[i].escape_debug());
-        let [from, to] = ends.map(|i| record[i].parse::<Point>().with_context(|| place(i)));
+        let [from, to] = ends.map(|i| point(record[i]).with_context(|| place(i)));
         let [lower, upper] = bounds.map(|i| {
-            let bound = record[i].replace('−', "-").parse::<f64>().ok().filter(|bound| bound.is_finite());
+            let bound = record[i]
+                .replace('−', "-")
+                .replace(',', ".")
+                .parse::<f64>()
+                .ok()
+                .filter(|bound| bound.is_finite());
             bound.with_context(|| format!("{} is not a finite number", place(i)))
         });
         let span = Span { from: from?, to: to?, lower: lower?, upper: upper? };
@@ -56,11 +69,13 @@ fn parse(text: &[u8]) -> Result<Vec<Span>> {
         spans.push(span);
     }
     ensure!(!spans.is_empty(), "it has no rows");
-    Ok(spans)
+    Ok(Some(spans))
 }
 
 #[cfg(test)]
 mod tests {
+    use psibound_bounds::Point;
+
     use super::*;
 
     #[test]
@@ -68,9 +83,10 @@ mod tests {
         let expected = [Span { from: Point::new(100), to: Point::new(2000), lower: -0.5, upper: 0.75 }];
         for text in [
             "from,to,lower,upper\n100,2000,-0.5,0.75",
+            "from;to;lower;upper\n1E+2;2E+3;-0,5;0,75",
             "# notes\r\nTo,From,source,psi_upper,psi_lower\r\n2e3, 100,\"a, b\",.75,−0.5\r\n",
         ] {
-            assert_eq!(parse(text.as_bytes()).unwrap(), expected, "{text}");
+            assert_eq!(parse(text.as_bytes()).unwrap().unwrap(), expected, "{text}");
         }
     }
 
@@ -84,9 +100,9 @@ mod tests {
             ("2,9,1,0", "is above"),
             ("2,1,000,0,1", "5 fields"),
         ] {
-            let error = parse(format!("from,to,lower,upper\n{rows}").as_bytes()).unwrap_err();
+            let error = parse(std::io::Cursor::new(format!("from,to,lower,upper\n{rows}"))).unwrap_err();
             assert!(error.to_string().contains(words), "{rows}: {error}");
         }
-        assert!(parse(b"from,to,lower\n").unwrap_err().to_string().contains("psi_upper or upper"));
+        assert!(parse(&b"from,to,lower\n"[..]).unwrap_err().to_string().contains("psi_upper or upper"));
     }
 }

@@ -9,7 +9,7 @@ use psibound_bounds::Point;
 use psibound_zeta::{DELIMITERS, Lines, cells};
 
 /// Far more than the most rows take.
-const MOST_LINES: u64 = 100_000;
+pub const MOST_LINES: u64 = 100_000;
 
 pub fn read(path: &Path) -> Result<Vec<(Point, Point)>> {
     parse(File::open(path)?)
@@ -86,7 +86,7 @@ impl Layout {
 }
 
 /// Also reads a decimal comma, and digits in groups of three.
-fn point(cell: &str) -> Result<Point> {
+pub fn point(cell: &str) -> Result<Point> {
     let cell = cell.strip_prefix('+').unwrap_or(cell);
     let is_mark = |c: char| matches!(c, '.' | ',' | ' ' | '\'' | '\u{a0}' | '\u{202f}');
     let (groups, marks): (Vec<&str>, Vec<&str>) =

@@ -7,7 +7,7 @@ use crate::{Engine, Point, Ratio, Smoothing};
 
 /// The enclosure of R holds from here on.
 pub(crate) const LEAST_ANALYTIC: Point = Point::new(1_000_000);
-/// A sieve task starts from 0, and takes about a quarter of an hour to get here.
+/// A sieve task starts from 0, and takes about ten minutes to get here.
 pub(crate) const MOST_SIEVED: Point = Point::new(1_000_000_000_000);
 /// Far beyond any useful bound from zeros up to [`MOST_HEIGHT`].
 pub(crate) const MOST_X: Point = Point::new(10u128.pow(30));

@@ -84,7 +84,7 @@ impl<'a, W: Weight> Sum<'a, W> {
     fn chunks(&self) -> impl IndexedParallelIterator<Item = Range<u64>> {
         let Range { start, end } = self.range;
         let chunk = move |i: usize| start + i as u64 * CHUNK..end.min(start + (i as u64 + 1) * CHUNK);
-        (0..(end - start).div_ceil(CHUNK) as usize).into_par_iter().map(chunk)
+        (0..(end - start).div_ceil(CHUNK) as usize).into_par_iter().with_max_len(8).map(chunk)
     }
 
     /// Σ 2ᵉ over all places in all layers: a bound on Σ|weight|, to which errors are proportional.

@@ -8,8 +8,10 @@ use psibound_zeta::{Band, Height, expected_count};
 use super::zeros::FLAT_FROM;
 use super::{AnalyticRow, BandTask, part};
 
-/// The program itself, its threads' stacks, and what the allocator holds back.
+/// The program itself, and its threads' stacks.
 const BASE_MEMORY: u64 = 20 << 20;
+/// The most that the allocator holds back of what the generator has freed.
+const SLACK: u64 = 16 << 20;
 
 fn count(from: u64, to: u64) -> f64 {
     expected_count(to as f64) - expected_count(from as f64)
@@ -17,7 +19,8 @@ fn count(from: u64, to: u64) -> f64 {
 
 /// The bytes that stay in use while a band's zeros are found. A tile is as deep as its fullest cell.
 pub fn held(from: u64, to: u64) -> u64 {
-    BASE_MEMORY + (4.0 * count(from, to) + 1.5 * (to - from) as f64) as u64
+    let packed = (4.0 * count(from, to) + 1.5 * (to - from) as f64) as u64;
+    BASE_MEMORY + packed + SLACK.min(packed / 2)
 }
 
 /// The bytes that a band needs on one thread. More threads use the grid's room before it exists.

@@ -111,11 +111,14 @@ impl Share {
     ///
     /// Zeros from files differ from the generator's, and from those of another copy, by their radii.
     fn agrees_with(&self, other: &Self, same_zeros: bool) -> bool {
-        let moved = if same_zeros { Bound::ZERO } else { self.budget.radii + other.budget.radii };
-        let error = (self.budget.at_a_point() + other.budget.at_a_point() + moved).get();
+        let [ours, theirs] =
+            [self, other].map(|share| if same_zeros { Bound::ZERO } else { share.budget.radii });
+        let error = (self.budget.at_a_point() + other.budget.at_a_point() + ours + theirs).get();
         let witnesses = match (self.witness, other.witness) {
+            // A witness has its own radii taken off, so only the other's can excuse its being higher.
             (Some(a), Some(b)) => {
-                (a.value - b.value).abs() <= 2.0 * moved.get() + if a.y == b.y { 1e-12 } else { 0.005 }
+                let tie = if a.y == b.y { 1e-12 } else { 0.005 };
+                (-2.0 * ours.get() - tie..=2.0 * theirs.get() + tie).contains(&(a.value - b.value))
             }
             (a, b) => a == b,
         };
@@ -128,5 +131,26 @@ impl Share {
     pub fn is_finite(&self) -> bool {
         let witness = self.witness.iter().flat_map(|witness| [witness.value, witness.y]);
         self.peaks.iter().copied().chain(witness).chain([self.budget.total().get()]).all(f64::is_finite)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn wide_radii_excuse_a_lower_witness_and_never_a_higher() {
+        let share = |radii: f64, value: f64| Share {
+            peaks: [0.5].into(),
+            budget: Budget { radii: Bound::new(radii), ..Budget::default() },
+            witness: Some(Witness { value, y: 20.0 }),
+        };
+        for (value, agrees) in [(0.39, true), (0.41, false)] {
+            let (read, generated) = (share(0.1, value), share(1e-6, 0.4));
+            assert_eq!(
+                [read.agrees_with(&generated, false), generated.agrees_with(&read, false)],
+                [agrees; 2]
+            );
+        }
     }
 }

@@ -60,7 +60,7 @@ struct Summary {
 impl SieveTask {
     /// Predicted core-seconds.
     pub fn cost(&self) -> f64 {
-        0.01 + self.to.min(10_000) as f64 * 3e-5 + self.to as f64 * 7e-10
+        0.002 + 0.01 * (self.to as f64 / 4096.0).max(1.0).ln() + 3.3e-10 * self.to as f64
     }
 
     fn is_well_formed(&self) -> bool {
@@ -74,7 +74,7 @@ impl SieveTask {
         let end = self.to + 1;
         let primes = wheel::primes_to(end.isqrt().max(5));
         let powers = unlisted_powers(&primes, end);
-        let li = piece::fixed(Interval::from(2).li()).into();
+        let li = piece::li(2).into();
         let (mut gaps, mut pieces) = (Gaps([2 << BITS, 2 << BITS, li, li]), 0);
         let (mut record, mut last) = (Record::new(self.from), Values([0.0; 5]));
         for batch in (2..end).step_by((BATCH * SEGMENT) as usize) {

@@ -4,8 +4,10 @@
 //! cut so that a prime power which the wheel does not list can only stand at its start.
 
 use std::ops::Add;
+use std::sync::LazyLock;
 
-use psibound_numerics::Interval;
+use rug::Float;
+use rug::float::Round;
 
 use super::wheel::{Segment, Word};
 
@@ -55,26 +57,37 @@ pub struct Piece {
     power: Option<(u64, u32)>,
 }
 
-pub fn fixed(value: Interval) -> i64 {
-    value.scale(BITS).approximate() as i64
+/// li at 2, 3, … up to [`SINGLE`], each cut to a unit. Their differences add up to one such error.
+static LI: LazyLock<Vec<i64>> =
+    LazyLock::new(|| (2..=SINGLE).map(|n| fixed(Float::with_val(64, n).ln().eint())).collect());
+
+pub fn li(n: u64) -> i64 {
+    LI[n as usize - 2]
+}
+
+/// MPFR rounds correctly, so with 64 bits these values are good to a hundredth of a unit before the cut.
+fn fixed(value: Float) -> i64 {
+    (value << BITS)
+        .to_integer_round(Round::Zero)
+        .and_then(|(units, _)| units.to_i64())
+        .expect("it is below 2²³")
+}
+
+fn log(n: u64) -> i64 {
+    fixed(Float::with_val(64, n).ln())
 }
 
 impl Piece {
     /// The longest piece from `start` that ends by `limit`.
     pub fn new(start: u64, limit: u64, prime: Option<u64>) -> Self {
         let end = limit.min(start + (start / (SINGLE / 2)).clamp(1, 1 << 20));
-        Self {
-            start,
-            end,
-            log_start: fixed(Interval::from(start).ln()),
-            power: prime.map(|p| (p, start.ilog(p))),
-        }
+        Self { start, end, log_start: log(start), power: prime.map(|p| (p, start.ilog(p))) }
     }
 
     /// The gaps' fall at a prime power at the start.
     pub fn first_step(&self) -> Gaps {
         let Some((prime, exponent)) = self.power else { return Gaps::default() };
-        let (log, is_prime) = (i128::from(fixed(Interval::from(prime).ln())), i128::from(exponent == 1));
+        let (log, is_prime) = (i128::from(log(prime)), i128::from(exponent == 1));
         Gaps([-log, -log * is_prime, -(1 << BITS) / i128::from(exponent), -(is_prime << BITS)])
     }
 
@@ -148,6 +161,6 @@ impl Piece {
         if self.start >= SINGLE {
             return last;
         }
-        Rise(last.0, fixed(Interval::from(self.end).li() - Interval::from(self.start).li()) - steps.1)
+        Rise(last.0, li(self.end) - li(self.start) - steps.1)
     }
 }

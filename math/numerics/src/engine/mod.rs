@@ -101,7 +101,8 @@ impl Evaluator {
         let (lattice, mass) = (Lattice::new(&sum.range, part, borders), sum.mass());
         let (scheme, transform) = (E::new(mass, lattice.centre), Transform::<E>::new(lattice.len));
         let blocks = &mut self.grid[..lattice.len / LANES];
-        blocks.par_chunks_mut(STRIDE).enumerate().for_each(|(i, blocks)| {
+        // Half of the grid is empty, so equal shares of it are unequal work.
+        blocks.par_chunks_mut(STRIDE).with_max_len(4).enumerate().for_each(|(i, blocks)| {
             crate::vectorize!(simd => spread::fill(simd, &scheme, sum, lattice.tile_under(i * STRIDE), blocks))
         });
         transform.run(blocks);

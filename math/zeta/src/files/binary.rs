@@ -106,7 +106,7 @@ impl Binary {
             let what = format_args!("the zero {height} is beyond its block, which ends at {}", end.height);
             return Err(FileError::new(&self.path, self.place(), what));
         }
-        Ok(Some(Entry { height, radius: Height(2) }))
+        Ok(Some(Entry { height, radius: Height(0) }))
     }
 
     fn refill(&mut self, from: Height) -> Result<bool, FileError> {
@@ -148,13 +148,13 @@ impl Binary {
                     self.warnings.extend((self.warnings.len() < 10).then_some(warning));
                 }
                 Some([_, last]) if last != start => {
-                    let how =
-                        if last.height < start.height { "there is a gap" } else { "the blocks do not join" };
+                    let is_gap = last.height < start.height;
+                    let how = if is_gap { "there is a gap" } else { "the blocks do not join" };
                     let what = format_args!(
                         "{how}: this block starts at the height {} after zero {}, and the one before ends at {} with zero {}",
                         start.height, start.zeros, last.height, last.zeros
                     );
-                    return Err(self.at(at, what));
+                    return Err(self.at(at, what).absent_if(is_gap && at == COUNT));
                 }
                 _ => return Ok(Some(block)),
             }

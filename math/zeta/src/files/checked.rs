@@ -1,7 +1,7 @@
 //! Segments of listed zeros, each checked before it is used.
 //!
-//! At both ends of a segment Turing's method gives N, so none is missing or spare. There, too, the listed
-//! values must meet proved sign changes of Z. That the others are as accurate as stated is assumed.
+//! At both ends of a segment Turing's method gives N, and the listed values must meet proved sign changes of
+//! Z. That the others are as accurate as stated is assumed; the count then shows that none is missing.
 
 use std::sync::Arc;
 

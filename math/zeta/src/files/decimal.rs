@@ -25,7 +25,7 @@ impl Decimal {
             None => (text, 0),
         };
         let (whole, fraction) = mantissa.split_once(mark).unwrap_or((mantissa, ""));
-        let mut groups = whole.split(|c| matches!(c, '.' | ',' | '_' | '\'' | ' ' | '\u{a0}' | '\u{202f}'));
+        let mut groups = whole.split(['.', ',', '_', '\'', ' ', '\u{a0}', '\u{202f}']);
         let is_digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
         let well_formed = groups.next().is_some_and(is_digits)
             && groups.all(|group| group.len() == 3 && is_digits(group))

@@ -32,7 +32,11 @@ impl FileError {
     }
 
     pub(super) fn absence(path: &Path, what: impl Display) -> Self {
-        Self { absent: true, ..Self::new(path, Place::Whole, what) }
+        Self::new(path, Place::Whole, what).absent_if(true)
+    }
+
+    pub(super) fn absent_if(self, absent: bool) -> Self {
+        Self { absent, ..self }
     }
 
     pub(super) fn io(path: &Path, place: Place, error: io::Error) -> Self {

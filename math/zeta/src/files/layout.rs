@@ -9,10 +9,6 @@ const VALUE_NAMES: [&str; 12] =
     ["gamma", "γ", "value", "zero", "zeros", "height", "t", "im", "imag", "imaginary", "ordinate", "gamma_n"];
 const RADIUS_NAMES: [&str; 3] = ["radius", "error", "accuracy"];
 
-/// Digits are dropped from here on, where a value is long or wraps.
-pub const KEPT_PLACES: i64 = 15;
-const DROPPED: Height = Height(1 << 31);
-
 #[derive(Clone, Copy)]
 pub struct Layout {
     delimiter: char,
@@ -67,6 +63,18 @@ impl Layout {
         Some(Ok(Self { delimiter, mark, value, radius, width }))
     }
 
+    /// Whether the line before the first zero's looks like a damaged zero, rather than like prose.
+    pub fn has_lost(&self, before: &str, first: &str) -> bool {
+        let [before, first] = [before, first].map(|line| cells(line, self.delimiter).collect::<Vec<_>>());
+        match (&before[..], &first[..]) {
+            ([before], [_]) => before.starts_with(|c: char| c.is_ascii_digit()) && before.contains(self.mark),
+            ([before, ..], [first, _, ..]) => {
+                before.parse::<u64>().is_ok_and(|index| first.parse() == Ok(index.saturating_add(1)))
+            }
+            _ => false,
+        }
+    }
+
     /// The zero on a line, and the number as it is printed.
     pub fn read(&self, line: &str) -> Result<(Entry, Decimal), &'static str> {
         let (mut value, mut radius, mut width) = (None, Some(Height(0)), 0);
@@ -81,12 +89,10 @@ impl Layout {
         if self.width.is_some_and(|expected| width < expected) {
             return Err("it has fewer columns than the first zero's line");
         }
-        let value = value
-            .filter(|value| value.places > 0)
-            .ok_or("it does not have a zero, spelled as the first one is")?;
+        let value = value.ok_or("it does not have a zero, spelled as the first one is")?;
         let radius = radius.filter(|radius| radius.approximate() <= ZeroFiles::COARSEST);
         let radius = radius.ok_or("its radius is not a number up to 0.001")?;
-        Ok((Entry { height: value.height(), radius: Height(radius.0 + DROPPED.0) }, value))
+        Ok((Entry { height: value.height(), radius }, value))
     }
 }
 

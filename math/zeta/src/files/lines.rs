@@ -67,10 +67,14 @@ impl Lines {
         &self.line
     }
 
-    /// The current line without its comment, or nothing if that leaves only empty cells.
+    /// The current line without its comment, or nothing if that leaves only empty cells or a rule.
     pub fn content(&self) -> &str {
         let content = self.line.split('#').next().unwrap_or_default();
-        if content.chars().all(|c| is_padding(c) || DELIMITERS.contains(&c)) { "" } else { content }
+        if content.chars().all(|c| is_padding(c) || DELIMITERS.contains(&c) || "-`".contains(c)) {
+            ""
+        } else {
+            content
+        }
     }
 
     /// Moves on to the next line. Whether there is one.

@@ -14,6 +14,9 @@ use crate::{Height, Zero};
 /// Wider than any gap between neighbouring zeros, of which the first, 6.9, is the widest known.
 pub const WIDEST_GAP: Height = Height::new(8);
 
+/// Above what reading drops of a value: 10⁻¹⁵, where a text wraps.
+const DROPPED: Height = Height(1 << 31);
+
 pub struct Reader {
     folder: Arc<Folder>,
     member: usize,
@@ -64,7 +67,7 @@ impl Reader {
                 }
                 return Ok(None);
             };
-            let radius = self.accuracy.0.max(radius.0);
+            let radius = self.accuracy.0.max(radius.0) + DROPPED.0;
             let zero = Zero { lo: Height(height.0.saturating_sub(radius)), hi: Height(height.0 + radius) };
             if let Some(last) =
                 self.last.filter(|last| last.hi > zero.lo || zero.lo.0 - last.hi.0 > WIDEST_GAP.0)
@@ -117,7 +120,7 @@ impl Reader {
         if self.last_member != self.member {
             before += &format!(", the last in {}", self.folder.members[self.last_member].path.display());
         }
-        self.refuse(if zero.lo > last.hi {
+        let error = self.refuse(if zero.lo > last.hi {
             format!("there is a gap: the zero {height} follows {before}")
         } else if height == last.height() {
             format!("the zero {height} is doubled")
@@ -125,7 +128,8 @@ impl Reader {
             format!("the zero {height} is out of order: it follows {before}")
         } else {
             format!("the zero {height} cannot be told from {before}: it is doubled, or --zeros-accuracy is too coarse")
-        })
+        });
+        error.absent_if(zero.lo > last.hi && self.last_member != self.member)
     }
 }
 

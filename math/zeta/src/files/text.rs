@@ -7,12 +7,15 @@ use std::path::{Path, PathBuf};
 
 use super::decimal::Decimal;
 use super::error::{Place, quote};
-use super::layout::{self, KEPT_PLACES, Layout};
+use super::layout::{self, Layout};
 use super::{Entry, FileError, Lines};
 use crate::Height;
 
 /// Lines of prose before the first zero.
 const LONGEST_PREFACE: u64 = 1000;
+
+/// A value with this many decimals may go on in the next line, whose digits are then dropped.
+const KEPT_PLACES: i64 = 15;
 
 pub struct Text {
     path: PathBuf,
@@ -42,8 +45,9 @@ impl Text {
             let continues = self.printed.is_some_and(|printed| printed.places >= KEPT_PLACES)
                 && line.trim().bytes().all(|byte| byte.is_ascii_digit() || byte == b' ');
             match layout.read(line) {
+                _ if continues => self.note_offset(),
                 Ok(read) => return self.accept(read).map(Some),
-                Err(_) if continues || line.is_empty() || line.trim().starts_with(char::is_alphabetic) => {
+                Err(_) if line.is_empty() || line.trim().starts_with(char::is_alphabetic) => {
                     self.note_offset()
                 }
                 Err(what) => return Err(self.refuse(what)),
@@ -53,11 +57,18 @@ impl Text {
     }
 
     fn first(&mut self) -> Result<Entry, FileError> {
-        let (mut header, mut suspect) = (String::new(), None);
+        let (mut header, mut header_place, mut suspect) = (String::new(), Place::Whole, None);
         while self.lines.number() < LONGEST_PREFACE && self.advance()? {
             let line = self.content();
             if let Some(layout) = Layout::of(line, &header).map_err(|what| self.refuse(what))? {
                 let read = layout.read(line).map_err(|what| self.refuse(what))?;
+                if layout.has_lost(&header, line) {
+                    let what = format_args!(
+                        "{}: it does not have a zero, as the next line does",
+                        quote(header.trim())
+                    );
+                    return Err(FileError::new(&self.path, header_place, what));
+                }
                 self.layout = Some(layout);
                 return self.accept(read);
             }
@@ -67,7 +78,7 @@ impl Text {
                 ));
             }
             if !line.is_empty() {
-                header = line.into();
+                (header, header_place) = (line.into(), self.place());
             }
             self.note_offset();
         }

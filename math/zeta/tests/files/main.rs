@@ -106,7 +106,9 @@ fn the_generator_fills_what_the_files_lack() {
 #[test]
 fn files_that_are_not_there_or_cover_less_are_absent_and_not_wrong() {
     let dir = folder(&[("zeros_5000.dat", &lmfdb::file(&lmfdb::blocks(5000, 6000, 500)))]);
-    for (path, from, to) in [("", 4992, 5984), ("", 5024, 6016), ("elsewhere", 5024, 5984)] {
+    std::fs::write(dir.path().join("zeros_7000.dat"), lmfdb::file(&lmfdb::blocks(7000, 8000, 500))).unwrap();
+    for (path, from, to) in [("", 4992, 5984), ("", 5024, 7040), ("", 7040, 8032), ("elsewhere", 5024, 5984)]
+    {
         let files = ZeroFiles::new(dir.path().join(path), ACCURACY, from, to);
         assert!(matches!(stream(from, to, Some(&files)), Err(ZetaError::File(error)) if error.is_absence()));
     }

@@ -72,6 +72,17 @@ fn every_form_in_every_encoding_gives_the_clean_files_zeros() {
 }
 
 #[test]
+fn a_value_may_print_as_a_whole_number() {
+    let lines: String = generated(7880, 7950)
+        .iter()
+        .map(|zero| format!("{}\n", (zero.height().approximate() * 1e4).round() / 1e4))
+        .collect();
+    assert!(lines.contains("\n7904\n"));
+    let survey = Survey::new(saved(lines.as_bytes()).path(), None).map(|survey| survey.files().accuracy);
+    assert_eq!(survey, Ok(1e-3));
+}
+
+#[test]
 fn offsets_need_their_header() {
     let offsets =
         values(7_000_000, 7_000_100).iter().map(|value| format!("{}\n", &value[4..])).collect::<String>();
@@ -93,7 +104,7 @@ fn damage_is_named_with_its_file_and_line() {
         (changed(|values| values.swap(1998, 1999)), "line 2000: the zero 2514.2598590"),
         (changed(|values| values.insert(1999, "2514.9000000".into())), "line 2000: 2514.899999999999 is off"),
         (changed(|values| values[4] = "32.93507".into()), "line 5: 32.935069999999 is off"),
-        (changed(|values| values[1999].truncate(3)), "line 2000: `251`"),
+        (changed(|values| values[1999].truncate(3)), "line 2000: the zero 251 is out of order"),
         (changed(|values| values[1999].truncate(7)), "line 2000: 2515.279999999999 is off"),
         (changed(|values| drop(values.drain(1999..2100))), "line 2000: there is a gap"),
     ] {
@@ -117,6 +128,8 @@ fn what_is_ambiguous_or_no_text_says_so() {
             "line 1: `14.134725142, 21.022039639`: it has several numbers",
         ),
         (b"n,gamma\n1,14,134725142\n", "line 2: `1,14,134725142`: no line reads as a zero"),
+        (b"n,gamma\n1,NaN\n2,21.022039639\n", "line 2: `1,NaN`: it does not have a zero"),
+        (b"14.1347x\n21.022039639\n", "line 1: `14.1347x`"),
         (b"PK\x03\x04\x14", "a zip archive"),
         (b"\x1f\x8b\x08\0\0\0\0\0\0\x03\x33", "cut short"),
         (b"", "holds no zeros"),

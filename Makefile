@@ -1,6 +1,8 @@
 # Everything is built in one profile, release: the numerics are unusable without optimisation.
 
-.PHONY: build run test test-browser dist bench-cluster prerequisites
+TARGET := $(abspath $(or $(CARGO_TARGET_DIR),target))
+
+.PHONY: build run test test-browser dist bench bench-cluster prerequisites
 
 build: prerequisites
 	cargo build --release --locked
@@ -19,12 +21,19 @@ test-browser: prerequisites
 	npm ci --prefix tests/browser --ignore-scripts --no-audit --no-fund
 	tests/browser/node_modules/.bin/eslint --config tests/browser/eslint.config.js coordinator/assets tests/browser/*.js
 	tests/browser/node_modules/.bin/tsc --project tests/browser
-	PSIBOUND=$(abspath $(or $(CARGO_TARGET_DIR),target))/release/psibound CHROMIUM=$$(command -v chromium) \
+	PSIBOUND=$(TARGET)/release/psibound CHROMIUM=$$(command -v chromium) \
 		node --test tests/browser/dashboard.test.js
 
 dist: build
 	@scripts/require jq:jq
 	@scripts/dist
+
+# ONLY chooses some of: zeros sums limit files primes jobs growth.
+bench: build
+	@scripts/require lcalc:lcalc primesieve:primesieve jq:jq
+	kernels=$$(cargo bench --locked -p psibound-zeta --bench kernels --no-run --message-format json | jq -r '.executable // empty') && \
+	python=$$(scripts/python-tools python-flint finufft ducc0 numpy)/python && \
+	$$python -B benches/peers/bench.py $(TARGET)/release/psibound $$kernels $(TARGET)/bench.json $(ONLY)
 
 bench-cluster: prerequisites
 	@scripts/require "/usr/lib/postgresql/*/bin/initdb:postgresql"

@@ -1,0 +1,31 @@
+//! Feeds libFuzzer's input to the reader that `READER` names. It may refuse, but never panic or hang.
+
+#![no_main]
+
+use psibound_bounds::Certificate;
+use psibound_zeta::{Band, Height, Survey};
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| match std::env::var("READER").as_deref() {
+    Ok("certificate") => certificate(bytes),
+    _ => zeros(bytes),
+});
+
+fn certificate(bytes: &[u8]) {
+    if let Ok(certificate) = Certificate::from_json(bytes) {
+        let again =
+            Certificate::from_json(certificate.to_json().as_bytes()).expect("what was read can be written");
+        assert_eq!(again.table(), certificate.table());
+    }
+}
+
+/// The kind of a file shows in its bytes.
+fn zeros(bytes: &[u8]) {
+    std::fs::write("input", bytes).unwrap();
+    let Ok(survey) = Survey::new("input".as_ref(), None) else { return };
+    // Higher up, the generator would take all the time.
+    if survey.heights()[1] < Height::new(100_000) {
+        let (files, _) = (survey.files(), survey.compare(Height::MOST, |_| ()));
+        let band = Band::new(Height::new(files.from), Height::new(files.to)).unwrap();
+        band.segments_from(Some(&files), &drop).for_each(drop);
+    }
+}

@@ -43,7 +43,7 @@ fn prepare(certificate: &Certificate) -> Result<NewJob, Status> {
             "it has numerics version {version}, and this release {NUMERICS_VERSION}"
         )));
     }
-    Ok(NewJob::new(plan.job(), plan, certificate.outcomes(), Vec::new())?)
+    Ok(NewJob::new(plan.job(), plan.clone(), certificate.outcomes().to_vec(), Vec::new())?)
 }
 
 fn refusal(why: impl Display) -> Status {

@@ -35,7 +35,7 @@ impl Service {
         self.queue(turn, move || {
             let (plan, outcomes) =
                 Plan::reusing(&job, &earlier).map_err(|error| Status::invalid_argument(error.to_string()))?;
-            Ok(NewJob::new(&job, &plan, &outcomes, sources)?)
+            Ok(NewJob::new(&job, plan, outcomes, sources)?)
         })
         .await
     }

@@ -25,7 +25,7 @@ const PATIENCE: Duration = Duration::from_secs(120);
 const READERS: u32 = 4;
 
 /// Rows in one `INSERT`.
-const BULK: usize = 200;
+pub(super) const BULK: usize = 200;
 
 /// Runs the same code on whichever back end is there, with that back end's types.
 macro_rules! either {

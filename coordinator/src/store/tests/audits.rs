@@ -180,7 +180,7 @@ async fn a_conviction_opens_finished_jobs_and_those_that_reused_them() {
 
         let (plan, outcomes) = crate::Results::load(store, 1, at(0)).await.unwrap().into_parts();
         assert_eq!(Table::new(&plan, &outcomes).unwrap().rows.len(), 1);
-        let copy = || NewJob::new(&job(0.0), &plan, &outcomes, vec![tally]).unwrap();
+        let copy = || NewJob::new(&job(0.0), plan.clone(), outcomes.clone(), vec![tally]).unwrap();
         let heir = store.submit(copy(), at(0)).await.unwrap();
         assert_eq!(store.status(heir).await.tasks_reused, 2);
 

@@ -79,7 +79,7 @@ impl Fixture {
     }
 
     async fn add(&self, job: &Job) -> u64 {
-        let job = NewJob::new(job, &Plan::new(job).unwrap(), &[], Vec::new()).unwrap();
+        let job = NewJob::new(job, Plan::new(job).unwrap(), Vec::new(), Vec::new()).unwrap();
         self.submit(job, at(0)).await.unwrap()
     }
 

@@ -24,10 +24,10 @@ use tokio::task::JoinSet;
 
 const WORKERS: u64 = 1000;
 
-const JOB: &str = "--from 1e20 --to 2e20 --memory 48M";
+const JOB: &str = "--from 1e20 --to 2e20 --memory 40M";
 
 /// The heights at which that one row has about 10,000 bands, and about 100,000.
-const HEIGHTS: [&str; 2] = ["5.25e9", "5.25e10"];
+const HEIGHTS: [&str; 2] = ["2.625e9", "2.625e10"];
 
 /// What the simulated workers share.
 struct Race {

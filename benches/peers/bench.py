@@ -15,8 +15,8 @@ from measure import Figure, Run, best, run
 PROGRAM, KERNELS, REPORT = sys.argv[1:4]
 Figures = Iterator[Figure]
 
-# Five rows in some twenty bands.
-JOB = "--from 1e10 --to 3.2e11 --memory 128M"
+# Four rows in a dozen bands.
+JOB = "--from 1e10 --to 1.6e11 --memory 128M"
 # About the index of the zeros at the height 4·10⁸.
 INDEX = 1_080_000_000
 ARB = f"""
@@ -116,7 +116,8 @@ def on_workers(count: int) -> Run:
 
 
 def jobs() -> Figures:
-    one, other, two = (job(f"{JOB} --threads {options}") for options in ["1", "1 --engine float", "2"])
+    rounds = [[job(f"{JOB} --threads {options}") for options in ["1", "1 --engine float", "2"]] for _ in range(2)]
+    one, other, two = (min(runs, key=lambda one: one.seconds) for runs in zip(*rounds, strict=True))
     yield Figure("a job, fixed", "s", one.seconds, "float", other.seconds, one.peak_bytes, other.peak_bytes)
     narrow = job(f"{JOB} --threads 1 --simd avx2")
     yield Figure("a job, avx2", "s", narrow.seconds, "best", one.seconds, narrow.peak_bytes, one.peak_bytes)

@@ -2,6 +2,9 @@
 
 #![no_main]
 
+#[path = "../../../math/bounds/src/certificate/checksum.rs"]
+mod checksum;
+
 use psibound_bounds::Certificate;
 use psibound_zeta::{Band, Height, Survey};
 
@@ -10,8 +13,15 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| match std::env::var("READER").as_dere
     _ => zeros(bytes),
 });
 
+/// Mends the checksums as a forger would, or no changed task would get past them.
 fn certificate(bytes: &[u8]) {
-    if let Ok(certificate) = Certificate::from_json(bytes) {
+    let _ = Certificate::from_json(bytes);
+    let Ok(mut file) = serde_json::from_slice::<serde_json::Value>(bytes) else { return };
+    let tasks = file.get_mut("tasks").and_then(|tasks| tasks.as_array_mut());
+    for entry in tasks.into_iter().flatten().filter(|entry| entry.is_object()) {
+        entry["checksum"] = checksum::of(&entry["task"], &entry["outcome"]).into();
+    }
+    if let Ok(certificate) = Certificate::from_json(file.to_string().as_bytes()) {
         let again =
             Certificate::from_json(certificate.to_json().as_bytes()).expect("what was read can be written");
         assert_eq!(again.table(), certificate.table());

@@ -44,7 +44,9 @@ impl BandTask {
     pub(super) fn cost_of_zeros(&self) -> f64 {
         let terms = (self.to as f64 / TAU).sqrt();
         let octaves = (terms / 8192.0).log2().max(0.0);
-        let start = 0.005 + 1.5e-6 * terms + if self.from == 0 { 0.3 } else { 0.0 };
+        let start = 0.005 + 1.5e-6 * terms + if self.from == 0 { 0.8 } else { 0.0 };
+        // The kernel clears each page of the grid when it is first used.
+        let start = start + 2e-9 * Evaluator::memory(self.to - self.from, part(self.from)) as f64;
         let read = self.files.as_ref().map_or(0.0, |files| count(files.from, files.to));
         start + (count(self.from, self.to) - read) * (125e-9 + 1.5e-9 * octaves * octaves) + read * 40e-9
     }

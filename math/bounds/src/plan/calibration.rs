@@ -35,7 +35,7 @@ impl Plan {
     }
 }
 
-/// The real time on one thread over the predicted. The first run also builds the tables.
+/// The real time on one thread over the predicted. The first run builds the tables, and does not count.
 fn slowness(task: &Task) -> Result<f64, TaskError> {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build();
     let pool = pool.map_err(|error| TaskError::Memory(std::io::Error::other(error)))?;
@@ -43,5 +43,6 @@ fn slowness(task: &Task) -> Result<f64, TaskError> {
         let start = Instant::now();
         pool.install(|| task.run(&Progress::default())).map(|_| start.elapsed())
     };
-    Ok(time()?.min(time()?).min(time()?).as_secs_f64() / task.cost())
+    time()?;
+    Ok((time()? + time()?).as_secs_f64() / 2.0 / task.cost())
 }

@@ -9,8 +9,8 @@ use sqlx::sqlite::SqliteConnectOptions;
 use sqlx::{ConnectOptions, Connection};
 use tempfile::TempDir;
 
-const SQLITE_DUMPS: &[&str] = &[include_str!("sqlite-1.sql")];
-const POSTGRES_DUMPS: &[&str] = &[include_str!("postgres-1.sql")];
+const SQLITE_DUMPS: &[&str] = &[include_str!("sqlite-1.sql"), include_str!("sqlite-3.sql")];
+const POSTGRES_DUMPS: &[&str] = &[include_str!("postgres-1.sql"), include_str!("postgres-3.sql")];
 
 async fn restore(dump: &'static str, dir: &TempDir) -> Database {
     let path = dir.path().join("old.db");

@@ -72,6 +72,21 @@ fn a_released_certificate_still_verifies() {
 }
 
 #[test]
+fn one_from_files_of_zeros_verifies_and_cannot_hide_them() {
+    let text = include_str!("format-1-files.json");
+    let certificate = Certificate::from_json(text.as_bytes()).unwrap();
+    assert!(certificate.checks_of_files().is_some_and(|checks| checks.turing_counts == 2));
+    for (old, new, words) in [
+        ("\"zero_files\"", "\"other\"", "leaves out the assumption zero_files"),
+        ("\"files_and_generator\"", "\"generator\"", "checksum and source"),
+        ("\"to\": 1984", "\"to\": 0", "where the job says"),
+    ] {
+        let error = Certificate::from_json(text.replace(old, new).as_bytes()).unwrap_err().to_string();
+        assert!(error.contains(words), "{error}");
+    }
+}
+
+#[test]
 fn a_dropped_or_repeated_band_is_named() {
     rejected(&["tasks[2]", "lacks the band"], |file| drop(tasks(file).remove(2)));
     rejected(&["rows[2]", "lacks the band", "2000000]"], |file| drop(tasks(file).pop()));

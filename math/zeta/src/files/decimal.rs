@@ -50,9 +50,10 @@ impl Decimal {
         self.fraction != 0 && (self.whole, self.fraction) != (0, HALF)
     }
 
-    /// Below the printed number by less than 2·10⁻¹⁸, unless it saturates.
+    /// Within 10⁻¹⁸ of the number, unless it saturates. Rounded up, a short one prints as it was written.
     pub fn height(self) -> Height {
-        let fraction = (u128::from(self.fraction) << (BITS - PLACES as u32)) / 5u128.pow(PLACES as u32);
+        let fraction =
+            (u128::from(self.fraction) << (BITS - PLACES as u32)).div_ceil(5u128.pow(PLACES as u32));
         Height(Height::new(self.whole).0.saturating_add(fraction))
     }
 }
@@ -69,7 +70,7 @@ mod tests {
         }
         assert_eq!(Decimal::parse("1.419,422480946", ','), Some(expected));
         assert_eq!(Decimal::parse("2.5e-17", '.').map(|number| number.fraction), Some(25));
-        assert_eq!(format!("{:.9}", Height(expected.height().0 + 1)), "1419.422480946");
+        assert_eq!(expected.height().to_string(), "1419.422480946");
     }
 
     #[test]

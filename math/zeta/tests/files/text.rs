@@ -102,14 +102,14 @@ fn damage_is_named_with_its_file_and_line() {
         (changed(|values| drop(values.remove(1999))), "line 2000: zero 2000, at 2515.28648292"),
         (changed(|values| values.insert(1999, values[1999].clone())), "line 2001: the zero 2515.28648292"),
         (changed(|values| values.swap(1998, 1999)), "line 2000: the zero 2514.2598590"),
-        (changed(|values| values.insert(1999, "2514.9000000".into())), "line 2000: 2514.899999999999 is off"),
-        (changed(|values| values[4] = "32.93507".into()), "line 5: 32.935069999999 is off"),
+        (changed(|values| values.insert(1999, "2514.9000000".into())), "line 2000: 2514.9 is off"),
+        (changed(|values| values[4] = "32.93507".into()), "line 5: 32.93507 is off"),
         (changed(|values| values[1999].truncate(3)), "line 2000: the zero 251 is out of order"),
-        (changed(|values| values[1999].truncate(7)), "line 2000: 2515.279999999999 is off"),
+        (changed(|values| values[1999].truncate(7)), "line 2000: 2515.28 is off"),
         (changed(|values| drop(values.drain(1999..2100))), "line 2000: there is a gap"),
     ] {
         // A task leaves a value that is merely off to the spot checks, and to the stated accuracy.
-        match words.contains("2515.27") {
+        match words.contains("2515.28 is off") {
             true => assert!(compare(dir.path()).unwrap_err().to_string().contains(words)),
             false => assert_refused(dir.path(), &["zeros.txt, ", words]),
         }

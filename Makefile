@@ -8,7 +8,7 @@ build: prerequisites
 	cargo build --release --locked
 
 run: build
-	cargo run --release --locked --quiet -- run --to 1e12
+	$(TARGET)/release/psibound run --to 1e12
 
 test: prerequisites
 	@scripts/require "/usr/lib/postgresql/*/bin/initdb:postgresql" prlimit:util-linux script:bsdutils

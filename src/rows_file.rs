@@ -31,17 +31,24 @@ fn parse(source: impl Read + Send + 'static) -> Result<Vec<(Point, Point)>> {
             layout = Some(header);
             continue;
         }
-        let is_title = layout.is_none()
-            && !line
-                .trim_start_matches([' ', '\t', '"', '\'', ',', ';'])
-                .starts_with(|c: char| c.is_ascii_digit() || "+-.".contains(c));
-        if !line.is_empty() && !is_title {
+        if !(line.is_empty() || (layout.is_none() && is_title(line))) {
             let row = layout.get_or_insert_with(|| Layout::of_row(line)).read(line);
             rows.push(row.with_context(|| format!("line {number}"))?);
         }
     }
     ensure!(!rows.is_empty(), "it has no rows: write from,to and then lines like 1e10,2e10");
     Ok(rows)
+}
+
+/// Whether a line before the first row is prose. A row with a slip in its first number is not.
+fn is_title(line: &str) -> bool {
+    let Layout { delimiter, ends, .. } = Layout::of_row(line);
+    let cells: Vec<&str> = cells(line, delimiter).skip(ends[0]).collect();
+    match cells[..] {
+        [first, ..] if first.starts_with(|c: char| c.is_ascii_digit() || "+-.".contains(c)) => false,
+        [_, second] => delimiter == ' ' || point(second).is_err(),
+        _ => true,
+    }
 }
 
 impl Layout {
@@ -138,6 +145,7 @@ mod tests {
             ("2;100.000", "thousands separator"),
             ("2,100\n\n7,x", "line 3: `x`"),
             ("9,3", "line 1"),
+            ("le10,2e10\n2e10,4e10", "line 1: `le10`"),
             ("from,to", "no rows"),
         ] {
             assert!(format!("{:#}", parse(text.as_bytes()).unwrap_err()).contains(words), "{text}");

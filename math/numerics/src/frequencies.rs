@@ -5,7 +5,9 @@
 
 use std::ops::Range;
 
+use bytemuck::{Pod, Zeroable, cast_slice};
 use fearless_simd::mask64x8;
+use memmap2::{MmapMut, MmapOptions};
 
 use crate::simd::*;
 
@@ -20,7 +22,8 @@ pub(crate) const MOST_LAYERS: usize = 128;
 const ABSENT: i32 = i32::MIN;
 
 /// One frequency from each of a tile's cells, or a gap.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(transparent)]
 pub(crate) struct Layer([i32; LANES]);
 
 impl Layer {
@@ -35,9 +38,9 @@ impl Layer {
 /// The frequencies in one range.
 pub struct Run {
     range: Range<u64>,
-    /// Where each tile's layers start, and where the last one's end.
-    starts: Vec<u32>,
-    layers: Vec<Layer>,
+    /// The layers; then where each tile's start, and where the last one's end. Not on the heap, which would
+    /// keep one task's zeros from the system while the next task needs the room for its grid.
+    pages: MmapMut,
 }
 
 impl Run {
@@ -68,8 +71,19 @@ impl Run {
         }
         assert!(distances.next().is_none(), "a frequency lies outside the range");
         starts.push(u32::try_from(layers.len()).expect("a run is short"));
-        layers.shrink_to_fit();
-        Self { range, starts, layers }
+
+        let (layers, starts): (&[u8], &[u8]) = (cast_slice(&layers), cast_slice(&starts));
+        let pages = MmapOptions::new().len(layers.len() + starts.len()).populate().map_anon();
+        let mut pages = pages.expect("there is memory for the zeros");
+        pages[..layers.len()].copy_from_slice(layers);
+        pages[layers.len()..].copy_from_slice(starts);
+        Self { range, pages }
+    }
+
+    fn layers_and_starts(&self) -> (&[Layer], &[u32]) {
+        let starts = ((self.range.end - self.range.start) / TILE) as usize + 1;
+        let (layers, starts) = self.pages.split_at(self.pages.len() - starts * size_of::<u32>());
+        (cast_slice(layers), cast_slice(starts))
     }
 
     /// What it was made with.
@@ -98,13 +112,11 @@ impl Frequencies {
     pub(crate) fn tiles(&self, range: Range<u64>) -> impl Iterator<Item = Tile<'_>> {
         let runs = &self.0[self.0.partition_point(|run| run.range.end <= range.start)..];
         runs.iter().take_while(move |run| run.range.start < range.end).flat_map(move |run| {
+            let (layers, starts) = run.layers_and_starts();
             (run.range.start.max(range.start)..run.range.end.min(range.end)).step_by(TILE as usize).map(
-                |start| {
+                move |start| {
                     let index = ((start - run.range.start) / TILE) as usize;
-                    Tile {
-                        start,
-                        layers: &run.layers[run.starts[index] as usize..run.starts[index + 1] as usize],
-                    }
+                    Tile { start, layers: &layers[starts[index] as usize..starts[index + 1] as usize] }
                 },
             )
         })

@@ -99,7 +99,10 @@ impl Task {
     /// Does the work, on the current `rayon` pool.
     pub fn run(&self, progress: &Progress) -> Result<Outcome, TaskError> {
         Ok(Outcome(match &self.0 {
-            Work::Sieve(task) => Proved::Sieve(Box::new(task.run(progress)?)),
+            Work::Sieve(task) => {
+                psibound_numerics::keep_spare(0);
+                Proved::Sieve(Box::new(task.run(progress)?))
+            }
             Work::Band(task) => Proved::Band(task.run(progress)?),
         }))
     }

@@ -7,8 +7,9 @@ use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable, cast_slice};
 use fearless_simd::mask64x8;
-use memmap2::{MmapMut, MmapOptions};
+use memmap2::MmapMut;
 
+use crate::pages;
 use crate::simd::*;
 
 /// The width of a cell.
@@ -38,9 +39,10 @@ impl Layer {
 /// The frequencies in one range.
 pub struct Run {
     range: Range<u64>,
-    /// The layers; then where each tile's start, and where the last one's end. Not on the heap, which would
-    /// keep one task's zeros from the system while the next task needs the room for its grid.
+    /// The layers; then where each tile's start, and where the last one's end.
     pages: MmapMut,
+    layers: Range<usize>,
+    starts: Range<usize>,
 }
 
 impl Run {
@@ -72,18 +74,12 @@ impl Run {
         assert!(distances.next().is_none(), "a frequency lies outside the range");
         starts.push(u32::try_from(layers.len()).expect("a run is short"));
 
-        let (layers, starts): (&[u8], &[u8]) = (cast_slice(&layers), cast_slice(&starts));
-        let pages = MmapOptions::new().len(layers.len() + starts.len()).populate().map_anon();
-        let mut pages = pages.expect("there is memory for the zeros");
-        pages[..layers.len()].copy_from_slice(layers);
-        pages[layers.len()..].copy_from_slice(starts);
-        Self { range, pages }
-    }
-
-    fn layers_and_starts(&self) -> (&[Layer], &[u32]) {
-        let starts = ((self.range.end - self.range.start) / TILE) as usize + 1;
-        let (layers, starts) = self.pages.split_at(self.pages.len() - starts * size_of::<u32>());
-        (cast_slice(layers), cast_slice(starts))
+        let middle = size_of_val(&layers[..]);
+        let end = middle + size_of_val(&starts[..]);
+        let mut pages = pages::take(end);
+        pages[..middle].copy_from_slice(cast_slice(&layers));
+        pages[middle..end].copy_from_slice(cast_slice(&starts));
+        Self { range, pages, layers: 0..middle, starts: middle..end }
     }
 
     /// What it was made with.
@@ -112,7 +108,8 @@ impl Frequencies {
     pub(crate) fn tiles(&self, range: Range<u64>) -> impl Iterator<Item = Tile<'_>> {
         let runs = &self.0[self.0.partition_point(|run| run.range.end <= range.start)..];
         runs.iter().take_while(move |run| run.range.start < range.end).flat_map(move |run| {
-            let (layers, starts) = run.layers_and_starts();
+            let layers: &[Layer] = cast_slice(&run.pages[run.layers.clone()]);
+            let starts: &[u32] = cast_slice(&run.pages[run.starts.clone()]);
             (run.range.start.max(range.start)..run.range.end.min(range.end)).step_by(TILE as usize).map(
                 move |start| {
                     let index = ((start - run.range.start) / TILE) as usize;
@@ -120,6 +117,12 @@ impl Frequencies {
                 },
             )
         })
+    }
+}
+
+impl Drop for Frequencies {
+    fn drop(&mut self) {
+        pages::give_back(self.0.drain(..).map(|run| run.pages));
     }
 }
 

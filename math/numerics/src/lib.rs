@@ -24,6 +24,7 @@ mod frequencies;
 mod interval;
 mod lattice;
 mod narrow;
+mod pages;
 mod polynomial;
 mod series;
 #[doc(hidden)]
@@ -43,6 +44,7 @@ pub use {
     frequencies::{CELL, FREQUENCY_BITS, Frequencies, Run, TILE, Weight},
     lattice::MOST_SPAN,
     narrow::{NarrowSum, Wave},
+    pages::keep_spare,
     polynomial::{Polynomial, horner},
     series::Series,
     stencil::{ORDER, Stencil},

@@ -2,7 +2,7 @@
 
 #![cfg(target_os = "linux")]
 
-use psibound_numerics::{FREQUENCY_BITS, Frequencies, Run};
+use psibound_numerics::{FREQUENCY_BITS, Frequencies, Run, keep_spare};
 
 fn resident_bytes() -> u64 {
     let status = std::fs::read_to_string("/proc/self/status").unwrap();
@@ -10,25 +10,38 @@ fn resident_bytes() -> u64 {
     line.trim_end_matches("kB").trim().parse::<u64>().unwrap() << 10
 }
 
+/// Runs of `width` frequencies each, and between them blocks that pin the heap.
+fn pack(runs: u64, width: u64, pins: &mut Vec<Vec<u8>>) -> Frequencies {
+    let mut frequencies = Frequencies::default();
+    for from in (0..runs).map(|run| run * width / 4) {
+        let distances = (0..width).map(|quarter| quarter << (FREQUENCY_BITS - 2));
+        frequencies.push(Run::new(from..from + width / 4, distances));
+        pins.push(std::hint::black_box(Vec::with_capacity(200 << 10)));
+    }
+    frequencies
+}
+
 /// A worker's next task may have fewer zeros and a larger grid, and its memory is planned for that alone.
 #[test]
-fn dropped_frequencies_go_back_to_the_system() {
-    const RUNS: u64 = 200;
-    const WIDTH: u64 = 1 << 15;
-    let packed = RUNS * 4 * WIDTH * 4;
-
+fn dropped_frequencies_are_used_again_or_go_back_to_the_system() {
     // Once glibc has freed a large block, it serves smaller ones from its heap, which only shrinks from the top.
     drop(std::hint::black_box(vec![1u8; 8 << 20]));
-    let (before, mut frequencies, mut survivors) = (resident_bytes(), Frequencies::default(), Vec::new());
-    for from in (0..RUNS).map(|run| run * WIDTH) {
-        let distances = (0..4 * WIDTH).map(|quarter| quarter << (FREQUENCY_BITS - 2));
-        frequencies.push(Run::new(from..from + WIDTH, distances));
-        survivors.push(std::hint::black_box(Vec::<u8>::with_capacity(200 << 10)));
-    }
-    let held = resident_bytes() - before;
-    assert!((packed..packed + packed / 10).contains(&held), "{held} bytes for {packed}");
+    let (before, mut pins) = (resident_bytes(), Vec::new());
+    let holds = |megabytes: u64| {
+        let held = resident_bytes().saturating_sub(before) >> 20;
+        assert!((megabytes..megabytes + 12).contains(&held), "{held} MB, and not {megabytes}");
+    };
 
-    drop(frequencies);
-    let kept = resident_bytes().saturating_sub(before);
-    assert!(kept < packed / 10, "{kept} of {packed} bytes are kept");
+    drop(pack(200, 1 << 17, &mut pins));
+    holds(100);
+    for (runs, width) in [(200, 1 << 17), (100, 1 << 18), (400, 1 << 16)] {
+        let _frequencies = pack(runs, width, &mut pins);
+        holds(100);
+    }
+    keep_spare(50 << 20);
+    holds(49);
+    let _frequencies = pack(80, 1 << 16, &mut pins);
+    holds(49);
+    keep_spare(0);
+    holds(20);
 }

@@ -17,9 +17,14 @@ fn count(from: u64, to: u64) -> f64 {
     expected_count(to as f64) - expected_count(from as f64)
 }
 
-/// The bytes that stay in use while a band's zeros are found. A tile is as deep as its fullest cell.
+/// The bytes of a band's zeros. A tile is as deep as its fullest cell.
+pub fn packed(from: u64, to: u64) -> u64 {
+    (4.0 * count(from, to) + 1.5 * (to - from) as f64) as u64
+}
+
+/// The bytes that stay in use while a band's zeros are found.
 pub fn held(from: u64, to: u64) -> u64 {
-    let packed = (4.0 * count(from, to) + 1.5 * (to - from) as f64) as u64;
+    let packed = packed(from, to);
     BASE_MEMORY + packed + SLACK.min(packed / 2)
 }
 

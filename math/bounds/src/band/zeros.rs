@@ -2,9 +2,10 @@
 
 use std::ops::{Add, Range};
 
-use psibound_numerics::{Bound, CELL, FREQUENCY_BITS, Frequencies, Interval, Run, Sum};
+use psibound_numerics::{Bound, CELL, FREQUENCY_BITS, Frequencies, Interval, Run, Sum, keep_spare};
 use psibound_zeta::{Band, Checks, Height, Segment, Zero, ZeroFiles};
 
+use super::cost;
 use crate::TaskError;
 use crate::smoothing::Coefficients;
 
@@ -36,6 +37,7 @@ impl Zeros {
         let band = Band::new(Height::new(heights.start), Height::new(heights.end))?.within_memory(memory);
         let (mut frequencies, mut uncertainty, mut indices) = (Frequencies::default(), Bound::ZERO, None);
         let (mut checks, mut inverse_squares) = (None, Bound::ZERO);
+        keep_spare(cost::packed(heights.start, heights.end));
         for packed in band.segments_from(files, &pack) {
             let (run, part, more, checked) = packed?;
             checks = checks.into_iter().chain(checked).reduce(Checks::add);
@@ -49,6 +51,7 @@ impl Zeros {
             indices.end = part.end;
             reached(indices.end - indices.start)?;
         }
+        keep_spare(0);
         Ok(Self {
             heights,
             indices: indices.expect("a band has a segment"),

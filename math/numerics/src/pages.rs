@@ -1,7 +1,7 @@
 //! Memory for packed frequencies, which one task hands on to the next.
 //!
-//! The heap would keep all of it, while the next task may need the room for a larger grid. Unmapping it all
-//! costs a tenth of a task's time on a virtual machine whose host takes free pages away.
+//! The heap would keep all of it, while the next task may need the room for a larger grid. Unmapping it all is
+//! slow on a virtual machine whose host takes free pages away: new ones then cost seconds a gigabyte.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 

@@ -10,13 +10,12 @@ fn resident_bytes() -> u64 {
     line.trim_end_matches("kB").trim().parse::<u64>().unwrap() << 10
 }
 
-/// Runs of `width` frequencies each, and between them blocks that pin the heap.
-fn pack(runs: u64, width: u64, pins: &mut Vec<Vec<u8>>) -> Frequencies {
+/// Runs of `width` frequencies, of four bytes each.
+fn pack(runs: u64, width: u64) -> Frequencies {
     let mut frequencies = Frequencies::default();
     for from in (0..runs).map(|run| run * width / 4) {
         let distances = (0..width).map(|quarter| quarter << (FREQUENCY_BITS - 2));
         frequencies.push(Run::new(from..from + width / 4, distances));
-        pins.push(std::hint::black_box(Vec::with_capacity(200 << 10)));
     }
     frequencies
 }
@@ -24,23 +23,21 @@ fn pack(runs: u64, width: u64, pins: &mut Vec<Vec<u8>>) -> Frequencies {
 /// A worker's next task may have fewer zeros and a larger grid, and its memory is planned for that alone.
 #[test]
 fn dropped_frequencies_are_used_again_or_go_back_to_the_system() {
-    // Once glibc has freed a large block, it serves smaller ones from its heap, which only shrinks from the top.
-    drop(std::hint::black_box(vec![1u8; 8 << 20]));
-    let (before, mut pins) = (resident_bytes(), Vec::new());
+    let before = resident_bytes();
     let holds = |megabytes: u64| {
         let held = resident_bytes().saturating_sub(before) >> 20;
         assert!((megabytes..megabytes + 12).contains(&held), "{held} MB, and not {megabytes}");
     };
 
-    drop(pack(200, 1 << 17, &mut pins));
+    drop(pack(200, 1 << 17));
     holds(100);
     for (runs, width) in [(200, 1 << 17), (100, 1 << 18), (400, 1 << 16)] {
-        let _frequencies = pack(runs, width, &mut pins);
+        let _frequencies = pack(runs, width);
         holds(100);
     }
     keep_spare(50 << 20);
     holds(49);
-    let _frequencies = pack(80, 1 << 16, &mut pins);
+    let _frequencies = pack(80, 1 << 16);
     holds(49);
     keep_spare(0);
     holds(20);

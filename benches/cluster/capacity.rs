@@ -54,7 +54,12 @@ impl Race {
             let lease = client.lease(LeaseRequest { key, time_left_ms: None }).await.unwrap();
             let Some(assignment) = lease.into_inner().assignment else { continue };
             let result = Some(Report::Outcome(self.outcome(&assignment.task)));
-            let report = client.report(ReportRequest { attempt: assignment.attempt, elapsed_ms: 1, result });
+            let report = client.report(ReportRequest {
+                attempt: assignment.attempt,
+                elapsed_ms: 1,
+                result,
+                ..Default::default()
+            });
             assert!(report.await.unwrap().into_inner().accepted);
             if self.tasks_left.fetch_sub(1, Relaxed) == 1 {
                 self.finished.notify_one();

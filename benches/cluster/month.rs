@@ -44,7 +44,7 @@ async fn allocation(
         let attempt = leased.assignment.expect("a task is pending").attempt;
         assert!(timed(&mut latencies, client.renew(RenewRequest { attempt, progress: 0.5 })).await.held);
         let result = Some(Report::Outcome(outcomes[attempt.unwrap().position as usize].clone()));
-        let report = ReportRequest { attempt, elapsed_ms: 1, result };
+        let report = ReportRequest { attempt, elapsed_ms: 1, result, ..Default::default() };
         assert!(timed(&mut latencies, client.report(report)).await.accepted);
     }
     if key % 10 == 1 {

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use psibound_bounds::{Outcome, Plan, Table, TableError};
+use psibound_bounds::{Outcome, Plan, Provenance, Table, TableError};
 use psibound_proto::v1::FinishedTask;
 
 use crate::store::{Clock, Store};
@@ -47,7 +47,7 @@ impl Results {
     /// Takes in a page of outcomes, and returns where the next begins. An empty page is the last.
     pub(crate) fn add(&mut self, page: Vec<FinishedTask>) -> Result<Option<u32>, Error> {
         let mut next = None;
-        for FinishedTask { position, outcome, numerics_version, audited } in page {
+        for FinishedTask { position, outcome, numerics_version, audited, provenance } in page {
             let job = self.status.id;
             let damaged =
                 |how: &str| Error::Damaged(format!("the outcome of task {position} of job {job} {how}"));
@@ -59,7 +59,9 @@ impl Results {
                 serde_json::from_slice(json).map_err(|error| damaged(&format!("is unreadable: {error}")))?;
             // A coordinator that names no version keeps each job to one.
             let version = if numerics_version == 0 { self.status.numerics_version } else { numerics_version };
-            *slot = Some(outcome.with_origin(version, audited));
+            *slot = Some(
+                outcome.with_origin(version, audited).with_provenance(Provenance::from_json(&provenance)),
+            );
             next = Some(position + 1);
         }
         Ok(next)

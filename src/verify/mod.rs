@@ -1,5 +1,6 @@
 //! `verify`: checks a certificate offline, and recomputes as much of it as is asked for.
 
+mod cost;
 mod verdict;
 
 use std::path::PathBuf;
@@ -7,6 +8,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, bail};
 use clap::Args;
 use psibound_bounds::{Certificate, Progress};
+use psibound_worker::measure;
 
 use crate::args::ThreadsArg;
 use crate::exit::bad_input;
@@ -36,11 +38,12 @@ pub struct Verify {
 impl Verify {
     pub fn execute(self) -> Result<()> {
         self.record.as_deref().map(certificate::check_writable).transpose()?;
-        let (certificate, name) = (certificate::read(&self.certificate)?, self.certificate.display());
+        let (mut certificate, name) = (certificate::read(&self.certificate)?, self.certificate.display());
         if certificate.erratum().is_some() && self.record.is_none() {
             bail!("{name} is rejected as it stands: --record FILE verifies it and writes it corrected");
         }
         let (chosen, pool) = (self.choose(&certificate)?, self.threads.pool()?);
+        let mut times = Vec::new();
         for &index in &chosen {
             let task = &certificate.plan().tasks()[index];
             let stored = certificate.outcomes()[index].as_ref().expect("it is finished");
@@ -48,16 +51,18 @@ impl Verify {
                 "recomputing tasks[{index}], {task}: about {} on one core",
                 units::duration(task.cost())
             ));
-            let recomputed = pool
-                .install(|| task.auditing(stored).with_zeros_at(None).run(&Progress::default()))
-                .with_context(|| format!("cannot recompute tasks[{index}]"))?;
+            let twin = task.auditing(stored).with_zeros_at(None);
+            let (recomputed, provenance) = pool.install(|| measure(|| twin.run(&Progress::default())));
+            let recomputed = recomputed.with_context(|| format!("cannot recompute tasks[{index}]"))?;
+            times.push(provenance.cpu_seconds);
             task.confirm(stored, &recomputed).with_context(|| {
                 format!("{name} is rejected: tasks[{index}], {task}: recomputing it gives another outcome")
             })?;
         }
         let verdict = Verdict::new(&certificate, &chosen);
         if let Some(path) = &self.record {
-            file::write("certificate", path, &certificate.audited_at(&chosen).to_json())?;
+            chosen.iter().zip(times).for_each(|(&index, seconds)| certificate.record_audit(index, seconds));
+            file::write("certificate", path, &certificate.to_json())?;
         }
         self.output.print(&verdict, &verdict)
     }

@@ -5,6 +5,7 @@ use std::fmt;
 use psibound_bounds::{Certificate, Headline, Method, NUMERICS_VERSION, Outcome};
 use serde::Serialize;
 
+use super::cost::Cost;
 use crate::units;
 use crate::zeros::describe_checks;
 
@@ -22,6 +23,7 @@ pub struct Verdict {
     height_recomputed: u64,
     /// The tasks that the file says were audited.
     audited: Vec<usize>,
+    cost: Option<Cost>,
     #[serde(skip)]
     finished: usize,
     #[serde(skip)]
@@ -65,6 +67,8 @@ impl Verdict {
                 "the file's word that {older} outcomes have earlier numerics, which had fewer error terms"
             ));
         }
+        let cost = Cost::of(certificate);
+        trusted.extend(cost.as_ref().map(|cost| format!("the file's word that {cost}")));
         let of_files = |checks| format!("the tasks' word on their files: {}", describe_checks(checks));
         trusted.extend(certificate.checks_of_files().map(of_files));
         trusted.push(
@@ -83,6 +87,7 @@ impl Verdict {
             height: table.envelope.height(),
             height_recomputed: table.height_recomputed(plan, recomputed),
             audited,
+            cost,
             finished,
             tasks,
         }

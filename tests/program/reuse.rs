@@ -90,3 +90,35 @@ fn merged_work_keeps_its_origin_through_a_database() {
     sandbox.run("merge a.json d.json").expect(2, "differ in --sieve-below");
     sandbox.run("merge a.json").expect(2, "");
 }
+
+#[test]
+fn what_a_task_took_stays_with_it_through_audits_and_both_databases() {
+    let sandbox = Sandbox::new();
+    sandbox.run(&format!("run --to 2e6 {OPTIONS} --audit 1 --certificate c.json")).expect(0, "");
+    let accounts = |text: &str| {
+        let file: serde_json::Value = text.parse().unwrap();
+        file["tasks"].as_array().unwrap().iter().map(|task| task["provenance"].clone()).collect::<Vec<_>>()
+    };
+    let text = fs::read_to_string(sandbox.path("c.json")).unwrap();
+    let (own, cost) = (accounts(&text), sandbox.json("verify c.json")["cost"].clone());
+    for (name, total) in [("cpu_seconds", "core_hours"), ("audit_cpu_seconds", "audit_core_hours")] {
+        let seconds: f64 = own.iter().map(|account| account[name].as_f64().unwrap()).sum();
+        assert!(seconds > 0.0 && (cost[total].as_f64().unwrap() * 3600.0 - seconds).abs() < 1e-9, "{cost}");
+    }
+
+    let cluster = Cluster::on(Backend::Postgres, "");
+    fs::write(cluster.path("c.json"), &text).unwrap();
+    cluster.admin("import c.json").expect(0, "");
+    assert_eq!(accounts(&cluster.admin("certificate 1").expect(0, "").stdout), own);
+
+    sandbox.run("verify c.json --task 1 --record d.json").expect(0, "");
+    let again = accounts(&fs::read_to_string(sandbox.path("d.json")).unwrap());
+    assert!(
+        again[0] == own[0] && again[1]["audit_cpu_seconds"].as_f64() > own[1]["audit_cpu_seconds"].as_f64()
+    );
+
+    let mut forged: serde_json::Value = text.parse().unwrap();
+    forged["tasks"][0]["provenance"]["cpu_seconds"] = (-1).into();
+    fs::write(sandbox.path("e.json"), forged.to_string()).unwrap();
+    sandbox.run("verify e.json").expect(1, "its provenance is impossible");
+}

@@ -11,7 +11,7 @@ use psibound_proto::v1::report_request::Result as Report;
 use rayon::ThreadPool;
 use tokio::sync::oneshot;
 
-use crate::Options;
+use crate::{Options, measure};
 
 /// Why a task has no outcome.
 #[derive(Debug, thiserror::Error)]
@@ -24,21 +24,21 @@ enum Failure {
     TooLong(usize),
 }
 
-/// Starts the task given as JSON. The answer comes when the pool is free again.
+/// Starts the task given as JSON. The answer comes when the pool is free again, with its provenance as JSON.
 pub(crate) fn start(
     pool: &ThreadPool,
     task: Vec<u8>,
     options: &Options,
     progress: Arc<Progress>,
-) -> impl Future<Output = Report> {
+) -> impl Future<Output = (Report, String)> {
     let options = options.clone();
-    let computing = spawn(pool, move || match run(&task, &options, &progress) {
-        Err(Failure::Task(error)) if error.lacks_files() && !options.solo => {
-            Ok(Report::LacksFiles(error.to_string()))
+    let computing = spawn(pool, move || match measure(|| run(&task, &options, &progress)) {
+        (Err(Failure::Task(error)), _) if error.lacks_files() && !options.solo => {
+            Ok((Report::LacksFiles(error.to_string()), String::new()))
         }
-        result => result.map(Report::Outcome),
+        (result, provenance) => Ok((Report::Outcome(result?), provenance.to_json())),
     });
-    async { computing.await.unwrap_or_else(Report::Failure) }
+    async { computing.await.unwrap_or_else(|reason| (Report::Failure(reason), String::new())) }
 }
 
 /// Checks that this machine gets known results right.
@@ -93,7 +93,7 @@ mod tests {
         let result = spawn::<()>(&pool, || panic!("attempt to add with overflow")).await;
         assert_eq!(result, Err("the worker panicked: attempt to add with overflow".into()));
 
-        let report = start(&pool, b"not a task".to_vec(), &Options::default(), Arc::default()).await;
+        let (report, _) = start(&pool, b"not a task".to_vec(), &Options::default(), Arc::default()).await;
         assert!(matches!(report, Report::Failure(reason) if reason.contains("not valid JSON")));
     }
 }

@@ -134,9 +134,9 @@ impl Worker {
         let started = Instant::now();
         let mut computing = std::pin::pin!(compute::start(&self.pool, task, options, progress.0.clone()));
         tokio::select! {
-            result = &mut computing => {
+            (result, provenance) = &mut computing => {
                 let elapsed_ms = started.elapsed().as_millis() as u64;
-                Ok(Some(ReportRequest { attempt, elapsed_ms, result: Some(result) }))
+                Ok(Some(ReportRequest { attempt, elapsed_ms, result: Some(result), provenance }))
             }
             lost = self.hold(attempt, renew_after_ms, &progress.0) => {
                 lost?;

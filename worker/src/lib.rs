@@ -7,6 +7,7 @@ mod compute;
 mod daemon;
 mod link;
 mod machine;
+mod provenance;
 
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
@@ -14,6 +15,8 @@ use std::time::Duration;
 
 pub use daemon::work;
 pub use machine::machine_memory;
+#[doc(hidden)]
+pub use provenance::measure;
 pub use psibound_proto::{Access, AccessError};
 
 /// What a worker may use, and when it stops. By default: the whole machine, for ever.

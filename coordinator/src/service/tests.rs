@@ -26,7 +26,7 @@ async fn report(service: &Service, tamper: impl FnOnce(Outcome) -> Outcome) -> b
     let task: Task = serde_json::from_slice(&assignment.task).unwrap();
     let outcome = Outcome::seal(serde_json::to_vec(&task.run(&Progress::default()).unwrap()).unwrap());
     let result = Some(Report::Outcome(tamper(outcome)));
-    let request = ReportRequest { attempt: assignment.attempt, elapsed_ms: 1, result };
+    let request = ReportRequest { attempt: assignment.attempt, elapsed_ms: 1, result, ..Default::default() };
     service.report(Request::new(request)).await.unwrap().into_inner().accepted
 }
 

@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use psibound_bounds::NUMERICS_VERSION;
+use psibound_bounds::{NUMERICS_VERSION, Provenance};
 use psibound_proto::PROTOCOL_VERSION;
 use psibound_proto::v1::report_request::Result as Report;
 use psibound_proto::v1::work_server::Work;
@@ -78,10 +78,11 @@ impl Work for Service {
     }
 
     async fn report(&self, request: Request<ReportRequest>) -> Result<Response<ReportResponse>, Status> {
-        let ReportRequest { attempt, elapsed_ms, result } = request.into_inner();
+        let ReportRequest { attempt, elapsed_ms, result, provenance } = request.into_inner();
         let attempt = attempt.unwrap_or_default();
         let report = result.ok_or_else(|| Status::invalid_argument("a report needs a result"))?;
-        let receipt = self.record(attempt, report, elapsed_ms.min(LONGEST_TASK_MS)).await?;
+        let provenance = Provenance::from_json(&provenance);
+        let receipt = self.record(attempt, report, elapsed_ms.min(LONGEST_TASK_MS), provenance).await?;
         self.announce(attempt, &receipt);
         let accepted =
             matches!(receipt, Receipt::Accepted { .. } | Receipt::Claimed { .. } | Receipt::Repeated);
@@ -102,7 +103,13 @@ impl Service {
         self.renewal.as_millis() as u64
     }
 
-    async fn record(&self, attempt: Attempt, report: Report, elapsed_ms: u64) -> Result<Receipt, StoreError> {
+    async fn record(
+        &self,
+        attempt: Attempt,
+        report: Report,
+        elapsed_ms: u64,
+        provenance: Option<Provenance>,
+    ) -> Result<Receipt, StoreError> {
         let failure = match report {
             Report::Failure(reason) => reason,
             Report::LacksFiles(reason) => return self.store.excuse(attempt, printable(&reason)).await,
@@ -113,7 +120,7 @@ impl Service {
                 };
                 match inspect(&attempted, &outcome) {
                     Ok((outcome, counts)) => {
-                        let computed = Computed { outcome, counts, elapsed_ms };
+                        let computed = Computed { outcome, counts, elapsed_ms, provenance };
                         return self.store.complete(attempt, computed, self.clock()).await;
                     }
                     Err(flaw) => flaw.to_string(),

@@ -5,7 +5,7 @@
 //! quarantined. If four claims hold no such pair, the engines themselves disagree, and the job fails:
 //! no vote can say which of them is right.
 
-use psibound_bounds::{Outcome, Task};
+use psibound_bounds::{Outcome, Provenance, Task};
 use psibound_proto::v1::{self, Attempt};
 
 use super::backend::Connection;
@@ -27,9 +27,14 @@ pub(super) struct Claim {
     pub elapsed_ms: u64,
     pub checksum: Vec<u8>,
     pub outcome: Vec<u8>,
+    pub provenance: Option<String>,
 }
 
 impl Claim {
+    pub fn provenance(&self) -> Option<Provenance> {
+        Provenance::from_json(self.provenance.as_ref()?)
+    }
+
     fn read(&self) -> Option<Outcome> {
         let sealed = v1::Outcome { json: self.outcome.clone(), checksum: self.checksum.clone() };
         serde_json::from_slice(sealed.unseal()?).ok()
@@ -58,11 +63,11 @@ async fn claims(db: &mut Connection, task: TaskId) -> Result<Vec<Claim>> {
 
 /// Keeps a claim, and returns its task to the queue.
 pub(super) async fn file(db: &mut Connection, task: TaskId, claim: &Claim) -> Result<()> {
-    let Claim { worker_id, token, twin, elapsed_ms, checksum, outcome, .. } = claim;
+    let Claim { worker_id, token, twin, elapsed_ms, checksum, outcome, provenance, .. } = claim;
     db.run(
-        "INSERT INTO claims (job_id, position, worker_id, token, twin, elapsed_ms, checksum, outcome)
-         VALUES ($1, $2, $3, $4, $5, $6, $7, $8)",
-        &[&task.job, &task.position, worker_id, token, twin, elapsed_ms, checksum, outcome],
+        "INSERT INTO claims (job_id, position, worker_id, token, twin, elapsed_ms, checksum, outcome, provenance)
+         VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9)",
+        &[&task.job, &task.position, worker_id, token, twin, elapsed_ms, checksum, outcome, provenance],
     )
     .await?;
     leases::requeue(db, task).await

@@ -2,7 +2,7 @@
 //!
 //! The plan is stored, since a later release might plan the job otherwise.
 
-use psibound_bounds::{Job, NUMERICS_VERSION, Outcome, Plan, Task};
+use psibound_bounds::{Job, NUMERICS_VERSION, Outcome, Plan, Provenance, Task};
 use psibound_proto::{PROTOCOL_VERSION, v1};
 
 use super::backend::{Argument, BULK, Connection, Value};
@@ -91,10 +91,11 @@ async fn insert_tasks(
     let mut texts = Vec::new();
     for (position, task) in (first..).zip(tasks) {
         let sealed = job.outcome(position).map(serde_json::to_vec).transpose()?.map(v1::Outcome::seal);
-        texts.push((serde_json::to_vec(task)?, sealed));
+        let provenance = job.outcome(position).and_then(Outcome::provenance).map(Provenance::to_json);
+        texts.push((serde_json::to_vec(task)?, sealed, provenance));
     }
     let (mut rows, mut outcomes, mut counts) = (Vec::new(), Vec::new(), Vec::new());
-    for ((position, task), (json, sealed)) in (first..).zip(tasks).zip(&texts) {
+    for ((position, task), (json, sealed, provenance)) in (first..).zip(tasks).zip(&texts) {
         let (id, at) = (id.value(), Value::from(position as u64));
         let state = Value::Text(Some(if sealed.is_some() { "done" } else { "pending" }));
         let (cost, memory, zeros) =
@@ -112,6 +113,7 @@ async fn insert_tasks(
                 audited,
                 sealed.checksum.value(),
                 sealed.json.value(),
+                provenance.value(),
             ]);
             let ends = task.counts(outcome).into_iter().flatten();
             counts.extend(ends.map(|(height, zeros)| [id, at, Value::from(height), Value::from(zeros)]));
@@ -121,7 +123,7 @@ async fn insert_tasks(
     db.insert(into, &rows).await?;
     let into =
         "INSERT INTO outcomes (job_id, position, protocol_version, numerics_version, audited_elsewhere,
-                               checksum, outcome)";
+                               checksum, outcome, provenance)";
     db.insert(into, &outcomes).await?;
     Ok(db.insert("INSERT INTO counts (job_id, position, height, zeros)", &counts).await?)
 }

@@ -46,9 +46,11 @@ struct Stored {
     checksum: Vec<u8>,
     numerics_version: i64,
     auditor_id: Option<i64>,
-    /// A database that is only being read may predate the column.
+    /// A database that is only being read may predate these columns.
     #[sqlx(default)]
     audited_elsewhere: bool,
+    #[sqlx(default)]
+    provenance: Option<String>,
 }
 
 impl Store {
@@ -120,6 +122,7 @@ impl Store {
             outcome: Some(Outcome { json: row.outcome, checksum: row.checksum }),
             numerics_version: row.numerics_version as u32,
             audited: row.auditor_id.is_some() || row.audited_elsewhere,
+            provenance: row.provenance.unwrap_or_default(),
         };
         Ok(rows.into_iter().map(task).collect())
     }

@@ -3,6 +3,7 @@
 //! Bands that meet at a height must agree on the number of zeros below it. If an outcome contradicts
 //! a neighbour's, nobody knows which is wrong, so both tasks are audited.
 
+use psibound_bounds::Provenance;
 use psibound_proto::PROTOCOL_VERSION;
 use psibound_proto::v1::{Attempt, Outcome};
 
@@ -19,6 +20,7 @@ pub(crate) struct Computed {
     pub outcome: Outcome,
     pub counts: Vec<Count>,
     pub elapsed_ms: u64,
+    pub provenance: Option<Provenance>,
 }
 
 /// What came of a report.
@@ -150,7 +152,7 @@ async fn complete(
     computed: Computed,
     clock: Clock,
 ) -> Result<Receipt> {
-    let Computed { outcome: Outcome { json, checksum }, counts, elapsed_ms } = computed;
+    let Computed { outcome: Outcome { json, checksum }, counts, elapsed_ms, provenance } = computed;
     let Some(lease) = end_lease(db, attempt, &counts).await? else { return why_ended(db, attempt).await };
     let Ended { worker_id, twin, cost, zeros, numerics_version, .. } = lease;
     let task = TaskId { job: attempt.job_id, position: attempt.position };
@@ -158,7 +160,9 @@ async fn complete(
         (lease.threads as f64 * elapsed_ms as f64 / 1e3, if zeros > 0 { elapsed_ms } else { 0 });
     let credit = Credit { worker: Some(worker_id), now: clock.now, cost, core_seconds, zeros, band_ms };
     let token = attempt.token.cast_signed();
-    let claim = Claim { worker_id, numerics_version, token, twin, elapsed_ms, checksum, outcome: json };
+    let provenance = provenance.as_ref().map(Provenance::to_json);
+    let claim =
+        Claim { worker_id, numerics_version, token, twin, elapsed_ms, checksum, outcome: json, provenance };
     if !(lease.audited || lease.contradicted) {
         let last = accept(db, task, &claim, None, &counts, credit).await?;
         return Ok(Receipt::Accepted { last, quarantined: Vec::new() });
@@ -199,10 +203,14 @@ pub(super) async fn accept(
     let TaskId { job, position } = task;
     let Claim { worker_id, numerics_version, token, elapsed_ms, checksum, outcome, .. } = claim;
     let (auditor_id, auditor_token) = auditor.map(|claim| (claim.worker_id, claim.token)).unzip();
+    let provenance = claim.provenance().map(|mut own| {
+        own.audit_cpu_seconds = auditor.and_then(Claim::provenance).map(|audit| audit.cpu_seconds);
+        own.to_json()
+    });
     let store: Statement = (
         "INSERT INTO outcomes (job_id, position, worker_id, token, auditor_id, auditor_token,
-                               protocol_version, numerics_version, elapsed_ms, checksum, outcome)
-         VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11)",
+                               protocol_version, numerics_version, elapsed_ms, checksum, outcome, provenance)
+         VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12)",
         &[
             &job,
             &position,
@@ -215,6 +223,7 @@ pub(super) async fn accept(
             elapsed_ms,
             checksum,
             outcome,
+            &provenance,
         ],
     );
     let finish: Statement = (

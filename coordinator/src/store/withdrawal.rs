@@ -32,8 +32,8 @@ pub(super) async fn put_in_doubt(db: &mut Connection, tasks: &[TaskId]) -> Resul
     for TaskId { job, position } in BTreeSet::from_iter(tasks) {
         for statement in [
             "UPDATE tasks SET audited = TRUE WHERE job_id = $1 AND position = $2",
-            "INSERT INTO claims (job_id, position, worker_id, token, twin, elapsed_ms, checksum, outcome)
-             SELECT job_id, position, worker_id, token, FALSE, elapsed_ms, checksum, outcome FROM outcomes
+            "INSERT INTO claims (job_id, position, worker_id, token, twin, elapsed_ms, checksum, outcome, provenance)
+             SELECT job_id, position, worker_id, token, FALSE, elapsed_ms, checksum, outcome, provenance FROM outcomes
              WHERE job_id = $1 AND position = $2 AND worker_id IS NOT NULL",
         ] {
             db.run(statement, &[job, position]).await?;

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::Provenance;
 use crate::band::BandOutcome;
 use crate::sieve::SieveOutcome;
 use crate::unweighted::UnweightedOutcome;
@@ -11,8 +12,8 @@ pub(crate) const MOST_ORIGIN: usize = 400;
 
 /// What a task proved. With the fixed engine it is the same to the bit on every machine.
 ///
-/// Its numerics version and its audit take no part in comparisons or in its `serde` form. Certificates and
-/// databases keep them beside it.
+/// Its numerics version, its audit and its provenance take no part in comparisons or in its `serde` form.
+/// Certificates and databases keep them beside it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(try_from = "Stored")]
 pub struct Outcome {
@@ -24,6 +25,8 @@ pub struct Outcome {
     numerics_version: Option<u32>,
     #[serde(skip)]
     audited: bool,
+    #[serde(skip)]
+    pub(crate) provenance: Option<Box<Provenance>>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -55,6 +58,17 @@ impl Outcome {
         self.audited
     }
 
+    /// What computing it took, if its worker said so.
+    pub fn provenance(&self) -> Option<&Provenance> {
+        self.provenance.as_deref()
+    }
+
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_provenance(self, provenance: Option<Provenance>) -> Self {
+        Self { provenance: provenance.map(Box::new), ..self }
+    }
+
     #[doc(hidden)]
     #[must_use]
     pub fn with_origin(self, numerics_version: u32, audited: bool) -> Self {
@@ -64,7 +78,7 @@ impl Outcome {
 
 impl From<Proved> for Outcome {
     fn from(proved: Proved) -> Self {
-        Self { proved, origin: None, numerics_version: None, audited: false }
+        Self { proved, origin: None, numerics_version: None, audited: false, provenance: None }
     }
 }
 

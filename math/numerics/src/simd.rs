@@ -45,6 +45,19 @@ pub fn level() -> Level {
     }
 }
 
+/// What people call the instruction set in use.
+pub fn name() -> &'static str {
+    match level() {
+        #[cfg(target_arch = "x86_64")]
+        Level::Avx512(_) => "AVX-512",
+        #[cfg(target_arch = "x86_64")]
+        Level::Avx2(_) => "AVX2",
+        #[cfg(target_arch = "aarch64")]
+        Level::Neon(_) => "NEON",
+        _ => "portable",
+    }
+}
+
 #[doc(hidden)]
 pub const PORTABLE: fearless_simd::Fallback = fearless_simd::Fallback::new();
 

@@ -53,7 +53,12 @@ impl Puppet {
     }
 
     fn send(&self, assignment: &Assignment, result: Report) -> bool {
-        let request = &ReportRequest { attempt: assignment.attempt, elapsed_ms: 1, result: Some(result) };
+        let request = &ReportRequest {
+            attempt: assignment.attempt,
+            elapsed_ms: 1,
+            result: Some(result),
+            ..Default::default()
+        };
         self.call(|mut client| async move { client.report(request.clone()).await }).accepted
     }
 

@@ -59,8 +59,10 @@ impl Fixture {
         tamper(&mut outcome);
         let attempted = self.attempted(attempt).await.unwrap().unwrap();
         let (outcome, counts) = inspect(&attempted, &Outcome::seal(outcome.to_string().into())).unwrap();
-        let receipt =
-            self.complete(attempt, Computed { outcome, counts, elapsed_ms: 1 }, at(0)).await.unwrap();
+        let receipt = self
+            .complete(attempt, Computed { outcome, counts, elapsed_ms: 1, provenance: None }, at(0))
+            .await
+            .unwrap();
         if matches!(receipt, Receipt::Claimed { .. }) {
             assert_eq!(self.finish(attempt, "again").await, Receipt::Repeated);
         }

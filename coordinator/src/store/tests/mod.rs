@@ -96,7 +96,12 @@ impl Fixture {
 
     /// Without an audit the store does not look into outcomes, so any text will do for one.
     async fn finish(&self, attempt: Attempt, outcome: &str) -> Receipt {
-        let computed = Computed { outcome: Outcome::seal(outcome.into()), counts: Vec::new(), elapsed_ms: 1 };
+        let computed = Computed {
+            outcome: Outcome::seal(outcome.into()),
+            counts: Vec::new(),
+            elapsed_ms: 1,
+            provenance: None,
+        };
         self.complete(attempt, computed, at(0)).await.unwrap()
     }
 

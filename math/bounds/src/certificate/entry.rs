@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::{CertificateError, checksum, invalid, json};
-use crate::{Outcome, Task};
+use crate::{Outcome, Provenance, Task};
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -17,6 +17,8 @@ struct Entry {
     numerics_version: Option<u32>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     audited_by: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    provenance: Option<Provenance>,
 }
 
 /// Where a task's zeros or primes came from.
@@ -54,6 +56,7 @@ pub fn write(task: &Task, outcome: Option<&Outcome>, numerics_version: u32) -> V
         checksum: checksum::of(&json(task), &json(outcome)),
         numerics_version: outcome.map(|outcome| outcome.numerics_version().unwrap_or(numerics_version)),
         audited_by: outcome.filter(|outcome| outcome.is_audited()).map(|_| auditor(task)),
+        provenance: outcome.and_then(Outcome::provenance).cloned(),
     })
 }
 
@@ -76,6 +79,12 @@ pub fn read(
     {
         return Err(invalid(place, "it names an audit that it cannot have had"));
     }
+    if entry.provenance.as_ref().is_some_and(|it| entry.outcome.is_none() || !it.is_well_formed()) {
+        return Err(invalid(place, "its provenance is impossible"));
+    }
     let (version, audited) = (entry.numerics_version.unwrap_or(numerics_version), entry.audited_by.is_some());
-    Ok((entry.task, entry.outcome.map(|outcome| outcome.with_origin(version, audited))))
+    Ok((
+        entry.task,
+        entry.outcome.map(|outcome| outcome.with_origin(version, audited).with_provenance(entry.provenance)),
+    ))
 }

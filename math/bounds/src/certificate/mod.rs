@@ -97,17 +97,15 @@ impl Certificate {
         Self { numerics_version, ..self }
     }
 
-    /// Records that the outcomes at these places were [confirmed](Task::confirm).
+    /// Records that the outcome at this place was [confirmed](Task::confirm), in so much CPU time.
     #[doc(hidden)]
-    #[must_use]
-    pub fn audited_at(mut self, places: &[usize]) -> Self {
-        for &place in places {
-            self.outcomes[place] = self.outcomes[place].take().map(|outcome| {
-                let version = outcome.numerics_version().unwrap_or(self.numerics_version);
-                outcome.with_origin(version, true)
-            });
+    pub fn record_audit(&mut self, place: usize, cpu_seconds: f64) {
+        let Some(mut outcome) = self.outcomes[place].take() else { return };
+        if let Some(provenance) = &mut outcome.provenance {
+            *provenance.audit_cpu_seconds.get_or_insert(0.0) += cpu_seconds;
         }
-        self
+        let version = outcome.numerics_version().unwrap_or(self.numerics_version);
+        self.outcomes[place] = Some(outcome.with_origin(version, true));
     }
 
     /// Reads a file and checks it, as [`Self::from_json`] does.

@@ -1,0 +1,59 @@
+//! Measures what a computation takes.
+
+use std::sync::LazyLock;
+
+use psibound_bounds::Provenance;
+use rustix::time::{ClockId, clock_gettime};
+use sysinfo::{CpuRefreshKind, System};
+
+/// Runs `work`, which must have the current `rayon` pool to itself.
+pub fn measure<T>(work: impl FnOnce() -> T) -> (T, Provenance) {
+    static PROCESSOR: LazyLock<String> = LazyLock::new(processor);
+    let start = cpu_seconds();
+    let result = work();
+    let mut provenance = Provenance::default();
+    provenance.cpu_seconds = ((cpu_seconds() - start) * 1e3).round() / 1e3;
+    provenance.revision = option_env!("PSIBOUND_REVISION").map(String::from);
+    provenance.processor = Some(format!("{}, {}", *PROCESSOR, psibound_numerics::simd::name()));
+    provenance.peak_memory = peak_memory();
+    (result, provenance)
+}
+
+/// Of the pool's threads, since the process may hold a coordinator too.
+fn cpu_seconds() -> f64 {
+    let times = rayon::broadcast(|_| clock_gettime(ClockId::ThreadCPUTime));
+    times.iter().map(|time| time.tv_sec as f64 + time.tv_nsec as f64 / 1e9).sum()
+}
+
+fn processor() -> String {
+    let mut system = System::new();
+    system.refresh_cpu_list(CpuRefreshKind::nothing());
+    let brand = system.cpus().first().map(|cpu| cpu.brand().trim()).filter(|brand| !brand.is_empty());
+    brand.unwrap_or(std::env::consts::ARCH).chars().filter(|c| (' '..='~').contains(c)).take(64).collect()
+}
+
+fn peak_memory() -> Option<u64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
+    Some(line.trim().strip_suffix(" kB")?.parse::<u64>().ok()? << 10)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::time::Duration;
+
+    use super::*;
+
+    #[test]
+    fn the_work_of_every_thread_counts_and_waiting_does_not() {
+        let burn = |_: rayon::BroadcastContext| {
+            let now = || Duration::try_from(clock_gettime(ClockId::ThreadCPUTime)).unwrap();
+            let start = now();
+            while now() - start < Duration::from_millis(30) {}
+            std::thread::sleep(Duration::from_millis(300));
+        };
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(3).build().unwrap();
+        let (_, provenance) = pool.install(|| measure(|| rayon::broadcast(burn)));
+        assert!((0.09..0.3).contains(&provenance.cpu_seconds), "{provenance:?}");
+    }
+}

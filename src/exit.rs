@@ -2,7 +2,6 @@
 
 use std::fmt::Display;
 use std::io::IsTerminal;
-use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use anyhow::{Result, bail};
@@ -28,7 +27,7 @@ pub fn bad_input(cause: impl Display) -> anyhow::Error {
 }
 
 /// Says what went wrong, if anything did, and chooses the exit code.
-pub fn code(result: Result<()>) -> ExitCode {
+pub fn code(result: Result<()>) -> u8 {
     match result {
         Err(error) if !error.is::<ClosedPipe>() => {
             note(format_args!("error: {error:#}"));
@@ -38,11 +37,11 @@ pub fn code(result: Result<()>) -> ExitCode {
                     error.downcast_ref(),
                     Some(Error::Input(_) | Error::Access(AccessError::Malformed { .. }))
                 );
-            ExitCode::from(if is_bad_input { 2 } else { 1 })
+            if is_bad_input { 2 } else { 1 }
         }
         // Nobody meant this stop, and systemd restarts only what has failed.
-        _ if HUNG_UP.load(Relaxed) => ExitCode::FAILURE,
-        _ => ExitCode::SUCCESS,
+        _ if HUNG_UP.load(Relaxed) => 1,
+        _ => 0,
     }
 }
 

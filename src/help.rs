@@ -1,12 +1,6 @@
-//! What the program says of itself: examples for `--help` and the manual page, and `completions`.
+//! Examples for `--help` and the manual page.
 
-use std::io::Write;
-
-use anyhow::Result;
-use clap::{Args, Command};
-use clap_complete::Shell;
-
-use crate::output::written;
+use clap::Command;
 
 /// A command, what an example of it does, and the example's arguments. The first are the program's own.
 const EXAMPLES: &[(&str, &str, &str)] = &[
@@ -76,21 +70,6 @@ pub fn with_examples(program: Command) -> Command {
     })
 }
 
-#[derive(Args)]
-pub struct Completions {
-    /// The shell
-    shell: Shell,
-}
-
-impl Completions {
-    pub fn execute(self, mut program: Command) -> Result<()> {
-        // Through a buffer, since the generator panics at a closed pipe.
-        let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut program, "psibound", &mut script);
-        written(std::io::stdout().write_all(&script))
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use clap::CommandFactory;
@@ -99,7 +78,7 @@ mod tests {
 
     #[test]
     fn every_command_has_an_example_and_every_example_parses() {
-        let program = crate::Cli::command();
+        let program = crate::cli::Cli::command();
         for command in program.get_subcommands().map(Command::get_name) {
             assert!(!examples_of(command).is_empty(), "{command}");
         }

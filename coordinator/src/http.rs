@@ -8,16 +8,16 @@ use axum::http::{StatusCode, header};
 use axum::response::IntoResponse;
 use axum::routing::get;
 
-use crate::metrics;
+use crate::scrape;
 use crate::service::Service;
 
 pub(crate) fn routes(service: Arc<Service>) -> Router {
-    Router::new().route("/metrics", get(scrape)).route("/healthz", get(health)).with_state(service)
+    Router::new().route("/metrics", get(metrics)).route("/healthz", get(health)).with_state(service)
 }
 
-async fn scrape(State(service): State<Arc<Service>>) -> impl IntoResponse {
+async fn metrics(State(service): State<Arc<Service>>) -> impl IntoResponse {
     let format = "application/openmetrics-text; version=1.0.0; charset=utf-8";
-    ([(header::CONTENT_TYPE, format)], metrics::scrape(&service).await)
+    ([(header::CONTENT_TYPE, format)], scrape::metrics(&service).await)
 }
 
 async fn health(State(service): State<Arc<Service>>) -> impl IntoResponse {

@@ -1,4 +1,4 @@
-//! Starts and stops a coordinator: its sockets, its store, its keys, its services and its keepers.
+//! Starts and stops a coordinator: its sockets, its store, its keys, its services and its background loops.
 
 use std::io;
 use std::net::SocketAddr;
@@ -22,7 +22,7 @@ use crate::error::failed_call;
 use crate::listener::Port;
 use crate::service::Service;
 use crate::store::Store;
-use crate::{Database, Error, Options, dashboard, http, keeper};
+use crate::{Database, Error, Options, dashboard, http, job_completion, lease_expiry};
 
 /// The largest request but for a report, and the room for a report's other fields.
 const SMALL_MESSAGE_BYTES: usize = 256 << 10;
@@ -128,8 +128,8 @@ impl Coordinator {
             result = monitor => result,
             () = drained => Ok(()),
             error = lasting_trouble(&service), if service.solo => Err(error),
-            never = keeper::keep_leases(&service) => match never {},
-            never = keeper::keep_tables(&service) => match never {},
+            never = lease_expiry::run(&service) => match never {},
+            never = job_completion::run(&service) => match never {},
             never = credentials.follow(&service.metrics) => match never {},
         };
         service.stopping.cancel();

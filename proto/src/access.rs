@@ -1,7 +1,6 @@
 //! The access file: where the coordinators are, how to recognise them, and a token that they accept.
 
 use std::fmt;
-use std::io;
 use std::net::IpAddr;
 use std::path::{Path, PathBuf};
 
@@ -9,7 +8,8 @@ use serde::{Deserialize, Serialize};
 use tonic::metadata::AsciiMetadataValue;
 use tonic::transport::{Certificate, ClientTlsConfig, Endpoint};
 
-use crate::channel::KEEPALIVE;
+use crate::error::{AccessError, root_cause};
+use crate::timeouts::KEEPALIVE;
 use crate::write_private;
 
 /// All that is needed to call a coordinator. The token is a secret, so `Debug` leaves it out.
@@ -20,23 +20,6 @@ pub struct Access {
     pub(crate) authorization: AsciiMetadataValue,
     pub(crate) file: AccessFile,
     origin: Option<PathBuf>,
-}
-
-/// Why an access file is of no use.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-#[allow(missing_docs)]
-pub enum AccessError {
-    #[error("cannot read the access file {}", path.display())]
-    Read { path: PathBuf, source: io::Error },
-    #[error("cannot write the access file {}", path.display())]
-    Write { path: PathBuf, source: io::Error },
-    #[error("{} is not an access file: it needs an `address` (https://HOST:PORT) and a `token`", path.display())]
-    Malformed { path: PathBuf },
-    #[error("cannot use the address {address}: {reason}")]
-    Address { address: String, reason: String },
-    #[error("a token must be printable ASCII, and not empty")]
-    Token,
 }
 
 /// An access file's contents, not yet checked.
@@ -85,7 +68,7 @@ impl AccessFile {
                     Some(pem) => tls.ca_certificate(Certificate::from_pem(pem)),
                     None => tls.with_native_roots(),
                 };
-                endpoint.tls_config(tls).map_err(|error| refuse(&crate::channel::root_cause(&error)))
+                endpoint.tls_config(tls).map_err(|error| refuse(&root_cause(&error)))
             }
             _ => Err(refuse("only loopback may do without https://")),
         }

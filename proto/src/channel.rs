@@ -13,16 +13,9 @@ use tonic::service::interceptor::InterceptedService;
 use tonic::{Code, Request, Response, Status};
 
 use crate::Access;
-
-/// The longest that the coordinator holds a call back while it waits for news.
-pub const LONGEST_WAIT: Duration = Duration::from_secs(20);
-
-/// How often either end pings a quiet connection, and how long it waits for the answer. Twice this
-/// is well within the default lease, so a worker gives up on a stalled connection in time.
-pub const KEEPALIVE: Duration = Duration::from_secs(8);
-
-/// How long a call may take, unless it plans or imports a job. A worker that holds a lease waits less.
-pub const DEADLINE: Duration = Duration::from_secs(60);
+use crate::error::causes;
+pub use crate::error::root_cause;
+pub use crate::timeouts::{DEADLINE, KEEPALIVE, LONGEST_WAIT};
 
 /// The largest reply that a client reads. The plan of a very large job is the one that gets near.
 pub const MAX_REPLY_BYTES: usize = 1 << 30;
@@ -157,19 +150,6 @@ pub async fn answer<T>(
 pub fn is_transient(status: &Status) -> bool {
     use Code::{Cancelled, DeadlineExceeded, Internal, Unavailable, Unknown};
     matches!(status.code(), Unavailable | Unknown | Cancelled | DeadlineExceeded | Internal)
-}
-
-/// The words of an error's deepest cause.
-pub fn root_cause(error: &(dyn Error + 'static)) -> String {
-    causes(error).last().unwrap_or(error).to_string()
-}
-
-fn causes<'a>(error: &'a (dyn Error + 'static)) -> impl Iterator<Item = &'a (dyn Error + 'static)> {
-    // An `io::Error` hides its payload from `source`.
-    std::iter::successors(Some(error), |&error| match error.downcast_ref::<io::Error>() {
-        Some(error) => error.get_ref().map(|payload| payload as _),
-        None => error.source(),
-    })
 }
 
 fn certificate_error(error: &(dyn Error + 'static)) -> Option<CertificateError> {

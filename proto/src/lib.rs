@@ -6,11 +6,14 @@
 mod access;
 #[doc(hidden)]
 pub mod channel;
+mod error;
 mod private_file;
+mod timeouts;
 
-pub use access::{Access, AccessError};
+pub use access::Access;
 #[doc(hidden)]
 pub use access::{AccessFile, is_loopback};
+pub use error::AccessError;
 #[doc(hidden)]
 pub use private_file::{replace, replacement, write_private};
 use sha2::{Digest, Sha256};

@@ -7,14 +7,15 @@
 //! Whatever might be a record is handed over, so that the caller refuses it if it cannot be read. All else
 //! is listed in [`LeftOut`].
 
-mod choice;
 mod error;
 mod format;
 mod left_out;
 mod lines;
+mod list_selection;
 mod nested;
 mod numpy;
 mod record;
+mod schema;
 mod source;
 mod table;
 mod text;
@@ -24,6 +25,7 @@ pub use format::is_lmfdb;
 pub use left_out::LeftOut;
 pub use lines::Lines;
 pub use record::Record;
+pub use schema::Schema;
 pub use source::{ForwardReader, Source, is_companion};
-pub use table::{Records, Schema, Table};
+pub use table::{Records, Table};
 pub use text::resembles_data;

@@ -4,8 +4,8 @@ use std::io::{self, BufRead, Read};
 
 use npyz::{DType, Endianness, NpyHeader, Order, TypeChar, TypeStr};
 
-use crate::choice::{Candidate, MOST_SIDE_BY_SIDE, choose};
 use crate::error::invalid;
+use crate::list_selection::{Candidate, MOST_SIDE_BY_SIDE, choose};
 use crate::record::normal_name;
 use crate::source::{Stream, skip};
 use crate::{Error, LeftOut, Place, Record, Schema, Source};

@@ -7,23 +7,10 @@ use crate::format::Format;
 use crate::nested::{self, ListRecords, Lists};
 use crate::numpy::{ArrayRecords, Arrays};
 use crate::text::{Dialect, TextRecords};
-use crate::{Error, LeftOut, Lines, Place, Record, Source, lines};
+use crate::{Error, LeftOut, Lines, Place, Record, Schema, Source, lines};
 
 /// Lines, other than blank ones, that are looked at to tell the form of a text.
 const SAMPLED_LINES: usize = 1100;
-
-/// What a kind of table looks like. Names are given to it in lower case, with `_` between words.
-#[derive(Clone, Copy)]
-pub struct Schema {
-    /// Whether this names the column that the table must have, or the table itself.
-    pub is_main: fn(&str) -> bool,
-    /// Whether this names any column that is used.
-    pub is_column: fn(&str) -> bool,
-    /// Whether a line that was split into these cells could be a record.
-    pub is_record: fn(&[String]) -> bool,
-    /// Whether lines of prose may follow the first record. If not, they are handed over as records.
-    pub allows_prose: bool,
-}
 
 /// Where the records of a file lie. It can be read any number of times.
 #[derive(Clone)]

@@ -42,7 +42,7 @@ pub(crate) struct Service {
     pub health: HealthReporter,
     healthy: AtomicBool,
     pub work_available: Notify,
-    /// Some job may have all its outcomes, and wait for the keeper.
+    /// Some job may have all its outcomes, and wait for its table.
     pub job_complete: Notify,
     pub job_ended: Notify,
     pub stopping: CancellationToken,
@@ -82,7 +82,7 @@ impl Service {
         WorkerStatus::gather(|from| async move { Ok(store.worker_statuses(from, clock).await?) }).await
     }
 
-    /// Whether the database could be read and written, in time, at the keeper's latest round.
+    /// Whether the database could be read and written, in time, when leases were last checked.
     pub fn is_healthy(&self) -> bool {
         self.healthy.load(Relaxed)
     }

@@ -5,41 +5,15 @@
 //! quarantined. If four claims hold no such pair, the engines themselves disagree, and the job fails:
 //! no vote can say which of them is right.
 
-use psibound_bounds::{Outcome, Provenance, Task};
-use psibound_proto::v1::{self, Attempt};
+use psibound_bounds::Task;
+use psibound_proto::v1::Attempt;
 
 use super::backend::Connection;
-use super::{Clock, Receipt, Result, Store, TaskId, jobs, leases, reports, withdrawal};
+use super::outcomes::{Claim, accept, conflicting_tasks};
+use super::{Clock, Receipt, Result, Store, TaskId, jobs, leases, withdrawal};
 use crate::inspection::{self, Count};
 
 const MOST_CLAIMS: usize = 4;
-
-/// What one worker says of a task.
-#[derive(sqlx::FromRow)]
-pub(super) struct Claim {
-    #[sqlx(try_from = "i64")]
-    pub worker_id: u64,
-    #[sqlx(try_from = "i64")]
-    pub numerics_version: u32,
-    pub token: i64,
-    pub twin: bool,
-    #[sqlx(try_from = "i64")]
-    pub elapsed_ms: u64,
-    pub checksum: Vec<u8>,
-    pub outcome: Vec<u8>,
-    pub provenance: Option<String>,
-}
-
-impl Claim {
-    pub fn provenance(&self) -> Option<Provenance> {
-        Provenance::from_json(self.provenance.as_ref()?)
-    }
-
-    fn read(&self) -> Option<Outcome> {
-        let sealed = v1::Outcome { json: self.outcome.clone(), checksum: self.checksum.clone() };
-        serde_json::from_slice(sealed.unseal()?).ok()
-    }
-}
 
 impl Store {
     /// The twin of a task, both as JSON. If there is one claim so far, the twin tests that.
@@ -62,7 +36,7 @@ async fn claims(db: &mut Connection, task: TaskId) -> Result<Vec<Claim>> {
 }
 
 /// Keeps a claim, and returns its task to the queue.
-pub(super) async fn file(db: &mut Connection, task: TaskId, claim: &Claim) -> Result<()> {
+pub(super) async fn store_claim(db: &mut Connection, task: TaskId, claim: &Claim) -> Result<()> {
     let Claim { worker_id, token, twin, elapsed_ms, checksum, outcome, provenance, .. } = claim;
     db.run(
         "INSERT INTO claims (job_id, position, worker_id, token, twin, elapsed_ms, checksum, outcome, provenance)
@@ -116,8 +90,13 @@ fn decide<'a>(task: &[u8], claims: &'a [Claim]) -> Verdict<'a> {
 }
 
 /// Takes in a claim on an audited task, and decides the task if it can.
-pub(super) async fn hear(db: &mut Connection, id: TaskId, claim: Claim, clock: Clock) -> Result<Receipt> {
-    file(db, id, &claim).await?;
+pub(super) async fn add_claim_and_decide(
+    db: &mut Connection,
+    id: TaskId,
+    claim: Claim,
+    clock: Clock,
+) -> Result<Receipt> {
+    store_claim(db, id, &claim).await?;
     let TaskId { job, position } = id;
     let claims = claims(db, id).await?;
     let task: Vec<u8> =
@@ -130,16 +109,16 @@ pub(super) async fn hear(db: &mut Connection, id: TaskId, claim: Claim, clock: C
         }
     };
 
-    let rivals = reports::rivals(db, id, &counts).await?;
-    let equal = confirmed(db, &rivals).await?;
-    withdrawal::put_in_doubt(db, &rivals).await?;
-    if let Some(rival) = equal {
+    let conflicts = conflicting_tasks(db, id, &counts).await?;
+    let equal = confirmed(db, &conflicts).await?;
+    withdrawal::put_in_doubt(db, &conflicts).await?;
+    if let Some(conflict) = equal {
         let reason =
-            format!("tasks {rival} and {position} passed their audits, and disagree on a count of zeros");
+            format!("tasks {conflict} and {position} passed their audits, and disagree on a count of zeros");
         return abandon(db, id, reason, clock).await;
     }
     dismiss_claims(db, id).await?;
-    let last = reports::accept(db, id, own, Some(auditor), &counts, Default::default()).await?;
+    let last = accept(db, id, own, Some(auditor), &counts, Default::default()).await?;
     for &worker in &wrong {
         withdrawal::quarantine(db, worker).await?;
     }

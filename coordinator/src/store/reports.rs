@@ -4,12 +4,11 @@
 //! a neighbour's, nobody knows which is wrong, so both tasks are audited.
 
 use psibound_bounds::Provenance;
-use psibound_proto::PROTOCOL_VERSION;
 use psibound_proto::v1::{Attempt, Outcome};
 
-use super::audit::{self, Claim};
-use super::backend::{Argument, Connection, Statement};
-use super::{Clock, Result, Store, TaskId, jobs, leases, withdrawal};
+use super::backend::Connection;
+use super::outcomes::{Claim, Credit, accept, conflicting_tasks};
+use super::{Clock, Receipt, Result, Store, TaskId, audit, jobs, leases, withdrawal};
 use crate::inspection::{Attempted, Count};
 
 /// A task that fails this often fails its job.
@@ -21,24 +20,6 @@ pub(crate) struct Computed {
     pub counts: Vec<Count>,
     pub elapsed_ms: u64,
     pub provenance: Option<Provenance>,
-}
-
-/// What came of a report.
-#[derive(Debug, PartialEq)]
-pub(crate) enum Receipt {
-    /// The task is done, and was the `last` that its job lacked, or not. Its audit may have
-    /// `quarantined` workers.
-    Accepted { last: bool, quarantined: Vec<u64> },
-    /// The outcome is kept until another computation confirms it. Some may contradict it, as described.
-    Claimed { dispute: Option<String> },
-    /// This attempt's outcome was stored before.
-    Repeated,
-    /// The attempt had already ended without an outcome.
-    Void,
-    /// The task failed as described, and will be tried again.
-    Requeued(String),
-    /// The job cannot go on, as described.
-    JobFailed(String),
 }
 
 /// A lease that a report has ended, with what its task is.
@@ -55,46 +36,6 @@ struct Ended {
     numerics_version: u32,
     /// Whether a finished task has another count at one of its ends.
     contradicted: bool,
-}
-
-/// What a report adds to the records of its worker and its job, whatever becomes of its outcome.
-#[derive(Default)]
-pub(super) struct Credit {
-    worker: Option<u64>,
-    now: i64,
-    cost: f64,
-    core_seconds: f64,
-    zeros: i64,
-    band_ms: u64,
-}
-
-const CREDIT_WORKER: &str = "UPDATE workers SET tasks_done = tasks_done + 1, seen_at = $2,
-                                                band_zeros = band_zeros + $3, band_ms = band_ms + $4 WHERE id = $1";
-
-/// Also counts the task $2 as done, unless that is null.
-const CREDIT_JOB: &str = "
-    UPDATE jobs SET spent_cost = spent_cost + $3, spent_seconds = spent_seconds + $4, spent_zeros = spent_zeros + $5,
-        (tasks_done, cost_done, zeros_done) = (
-            SELECT tasks_done + count(*), cost_done + coalesce(sum(CASE WHEN audited THEN 2 * cost ELSE cost END), 0),
-                   zeros_done + coalesce(max(zeros), 0)
-            FROM tasks WHERE job_id = $1 AND position = $2)
-    WHERE id = $1 RETURNING tasks_done = tasks_total";
-
-impl Credit {
-    /// Records it together with other changes. Returns whether the job now has all its outcomes.
-    async fn record(
-        &self,
-        db: &mut Connection,
-        job: u64,
-        done: Option<u64>,
-        changes: &[Statement<'_>],
-    ) -> Result<bool> {
-        let Self { worker, now, cost, core_seconds, zeros, band_ms } = self;
-        let of_worker: Statement = (CREDIT_WORKER, &[worker, now, zeros, band_ms]);
-        let of_job: Statement = (CREDIT_JOB, &[&job, &done, cost, core_seconds, zeros]);
-        let (is_last,) = db.together(&[changes, &[of_worker]].concat(), of_job).await?;
-        Ok(is_last)
-    }
 }
 
 impl Store {
@@ -170,72 +111,15 @@ async fn complete(
 
     credit.record(db, task.job, None, &[]).await?;
     if lease.audited {
-        return audit::hear(db, task, claim, clock).await;
+        return audit::add_claim_and_decide(db, task, claim, clock).await;
     }
-    let rivals = rivals(db, task, &counts).await?;
-    let dispute = rivals
-        .first()
-        .map(|rival| format!("tasks {} and {} disagree on a count of zeros", rival.position, task.position));
-    audit::file(db, task, &claim).await?;
-    withdrawal::put_in_doubt(db, &[&rivals[..], &[task]].concat()).await?;
-    Ok(Receipt::Claimed { dispute })
-}
-
-/// The finished tasks of the same job that have another count at one of these heights.
-pub(super) async fn rivals(db: &mut Connection, task: TaskId, counts: &[Count]) -> Result<Vec<TaskId>> {
-    let mut rivals = Vec::new();
-    for count in counts {
-        let find = "SELECT job_id, position FROM counts WHERE job_id = $1 AND height = $2 AND zeros <> $3";
-        rivals.extend(db.all::<TaskId>(find, &[&task.job, &count.height, &count.zeros]).await?);
-    }
-    Ok(rivals)
-}
-
-/// Makes a claim the task's outcome. Returns whether the job now has them all.
-pub(super) async fn accept(
-    db: &mut Connection,
-    task: TaskId,
-    claim: &Claim,
-    auditor: Option<&Claim>,
-    counts: &[Count],
-    credit: Credit,
-) -> Result<bool> {
-    let TaskId { job, position } = task;
-    let Claim { worker_id, numerics_version, token, elapsed_ms, checksum, outcome, .. } = claim;
-    let (auditor_id, auditor_token) = auditor.map(|claim| (claim.worker_id, claim.token)).unzip();
-    let provenance = claim.provenance().map(|mut own| {
-        own.audit_cpu_seconds = auditor.and_then(Claim::provenance).map(|audit| audit.cpu_seconds);
-        own.to_json()
+    let conflicts = conflicting_tasks(db, task, &counts).await?;
+    let dispute = conflicts.first().map(|conflict| {
+        format!("tasks {} and {} disagree on a count of zeros", conflict.position, task.position)
     });
-    let store: Statement = (
-        "INSERT INTO outcomes (job_id, position, worker_id, token, auditor_id, auditor_token,
-                               protocol_version, numerics_version, elapsed_ms, checksum, outcome, provenance)
-         VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12)",
-        &[
-            &job,
-            &position,
-            worker_id,
-            token,
-            &auditor_id,
-            &auditor_token,
-            &PROTOCOL_VERSION,
-            numerics_version,
-            elapsed_ms,
-            checksum,
-            outcome,
-            &provenance,
-        ],
-    );
-    let finish: Statement = (
-        "UPDATE tasks SET state = 'done', claims = 0 WHERE job_id = $1 AND position = $2",
-        &[&job, &position],
-    );
-    let counts: Vec<[&dyn Argument; 4]> =
-        counts.iter().map(|count| [&job as &dyn Argument, &position, &count.height, &count.zeros]).collect();
-    let mut changes = vec![store, finish];
-    let count = "INSERT INTO counts (job_id, position, height, zeros) VALUES ($1, $2, $3, $4)";
-    changes.extend(counts.iter().map(|values| (count, &values[..])));
-    credit.record(db, job, Some(position.into()), &changes).await
+    audit::store_claim(db, task, &claim).await?;
+    withdrawal::put_in_doubt(db, &[&conflicts[..], &[task]].concat()).await?;
+    Ok(Receipt::Claimed { dispute })
 }
 
 async fn fail(db: &mut Connection, attempt: Attempt, reason: String, clock: Clock) -> Result<Receipt> {

@@ -52,7 +52,7 @@ struct WorkerRow {
 
 /// The live workers in good standing that may take a job's tasks.
 #[derive(sqlx::FromRow)]
-struct Crew {
+struct AvailableWorkers {
     size: i64,
     /// Those on another job.
     elsewhere: i64,
@@ -121,11 +121,11 @@ impl Store {
                            WHERE leases.job_id = $1 AND tasks.job_id = $1 AND tasks.position = leases.position
                              AND workers.id = worker_id";
             effort.running = db.all(running, &[&job.id]).await?;
-            let crew = crew(db, job.id, clock).await?;
-            effort.threads = crew.threads;
+            let available = available(db, job.id, clock).await?;
+            effort.threads = available.threads;
             waiting = match self.trouble() {
                 Some(trouble) => Some(format!("the database cannot be written: {}", trouble.reason)),
-                None => hindrance(db, &job, &crew, effort.running.is_empty(), clock).await?,
+                None => hindrance(db, &job, &available, effort.running.is_empty(), clock).await?,
             };
         }
         let state =
@@ -154,22 +154,22 @@ impl Store {
     }
 }
 
-async fn crew(db: &mut Connection, job: i64, clock: Clock) -> Result<Crew> {
-    let crew = "
+async fn available(db: &mut Connection, job: i64, clock: Clock) -> Result<AvailableWorkers> {
+    let available = "
         SELECT count(*) AS size, count(*) FILTER (WHERE latest_job <> $1) AS elsewhere,
                CAST(coalesce(sum(threads) FILTER (WHERE latest_job = $1), 0) AS BIGINT) AS threads,
                coalesce(max(memory), 0) AS memory,
                CASE count(ends_at) WHEN count(*) THEN max(CAST(ends_at - $3 AS FLOAT8) * threads) END AS core_ms
         FROM workers
         WHERE present AND seen_at >= $2 AND coalesce(only_job, $1) = $1 AND NOT (draining OR quarantined)";
-    Ok(db.first(crew, &[&job, &clock.horizon(), &clock.now]).await?.ok_or(sqlx::Error::RowNotFound)?)
+    Ok(db.first(available, &[&job, &clock.horizon(), &clock.now]).await?.ok_or(sqlx::Error::RowNotFound)?)
 }
 
 /// What, other than the work itself, stands between an active job and its end.
 async fn hindrance(
     db: &mut Connection,
     job: &JobRow,
-    crew: &Crew,
+    available: &AvailableWorkers,
     is_still: bool,
     clock: Clock,
 ) -> Result<Option<String>> {
@@ -181,11 +181,11 @@ async fn hindrance(
     }
     let most = "SELECT max(memory) FROM tasks WHERE job_id = $1 AND state = 'pending'";
     let Some(needed) = db.value::<Option<i64>>(most, &[&job.id]).await? else { return Ok(None) };
-    if crew.size == 0 {
+    if available.size == 0 {
         return Ok(Some("no worker is connected".into()));
     }
-    if needed > crew.memory {
-        let (needed, offered) = (needed.cast_unsigned().div_ceil(1 << 20), crew.memory >> 20);
+    if needed > available.memory {
+        let (needed, offered) = (needed.cast_unsigned().div_ceil(1 << 20), available.memory >> 20);
         return Ok(Some(format!(
             "a task needs {needed}M of memory, and no worker offers more than {offered}M"
         )));
@@ -205,11 +205,11 @@ async fn hindrance(
     let (cost, claims): (f64, i64) = db.first(next, &[&job.id]).await?.unwrap_or_default();
     let Totals { spent_cost, spent_seconds, .. } = job.totals;
     let is_too_long = |core_ms: f64| cost > forecast::affordable(core_ms / 1e3, spent_cost, spent_seconds);
-    Ok(if crew.core_ms.is_some_and(is_too_long) {
+    Ok(if available.core_ms.is_some_and(is_too_long) {
         Some(format!("a task takes about {cost:.0} core-seconds, and no worker has enough time left"))
-    } else if claims > 0 && crew.size <= claims.min(2) {
+    } else if claims > 0 && available.size <= claims.min(2) {
         Some(format!("an audit needs a {} worker", if claims == 1 { "second" } else { "third" }))
     } else {
-        (crew.elsewhere > 0).then(|| "the workers are busy with other jobs".into())
+        (available.elsewhere > 0).then(|| "the workers are busy with other jobs".into())
     })
 }

@@ -13,9 +13,9 @@ pub(super) async fn quarantine(db: &mut Connection, worker: u64) -> Result<()> {
     leases::revoke(db, worker).await?;
 
     // An audit that it took part in begins afresh, since the order of its claims matters.
-    let heard: Vec<TaskId> =
+    let claimed: Vec<TaskId> =
         db.all("SELECT job_id, position FROM claims WHERE worker_id = $1", &[&worker]).await?;
-    for task in heard {
+    for task in claimed {
         db.run("DELETE FROM claims WHERE job_id = $1 AND position = $2", &[&task.job, &task.position])
             .await?;
         db.run("DELETE FROM leases WHERE job_id = $1 AND position = $2", &[&task.job, &task.position])

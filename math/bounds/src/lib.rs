@@ -16,12 +16,13 @@
 mod audit;
 mod band;
 mod certificate;
-mod choice;
 mod envelope;
 mod evaluation;
 mod job;
+mod methods;
 mod number;
 mod outcome;
+mod outcome_error;
 mod plan;
 mod progress;
 mod provenance;
@@ -31,20 +32,22 @@ mod sieve;
 mod smoothing;
 mod table;
 mod task;
+mod task_error;
 mod theorems;
 mod unweighted;
 
 pub use audit::Discrepancy;
 pub use certificate::{Certificate, CertificateError, MergeError};
-pub use choice::{ChoiceError, Engine, Smoothing};
 #[doc(hidden)]
 pub use envelope::{Answer, Decimals, Envelope, Function, NoAnswer, Question};
 pub use evaluation::{Evaluated, Evaluation};
 pub use job::{Job, JobError, ZeroFiles};
+pub use methods::{ChoiceError, Engine, Smoothing};
 pub use number::{NumberError, Point, Ratio};
 #[doc(hidden)]
 pub use number::{Real, exactly};
-pub use outcome::{Outcome, OutcomeError};
+pub use outcome::Outcome;
+pub use outcome_error::OutcomeError;
 pub use plan::{Plan, Row};
 pub use progress::Progress;
 pub use provenance::Provenance;
@@ -56,7 +59,8 @@ pub use table::{
 };
 #[doc(hidden)]
 pub use table::{Headline, Profile};
-pub use task::{Task, TaskError};
+pub use task::Task;
+pub use task_error::TaskError;
 pub use theorems::Reliance;
 
 /// Rises whenever a task's outcome can change by a bit. A coordinator and its workers must agree on it.

@@ -37,11 +37,6 @@ pub(crate) enum Proved {
     Unweighted(UnweightedOutcome),
 }
 
-/// An outcome cannot belong to its task.
-#[derive(Debug, thiserror::Error)]
-#[error("the outcome does not fit its task: {0}")]
-pub struct OutcomeError(pub(crate) &'static str);
-
 impl Outcome {
     /// The [`NUMERICS_VERSION`](crate::NUMERICS_VERSION) that computed it, if that is known.
     pub fn numerics_version(&self) -> Option<u32> {

@@ -3,6 +3,9 @@
 use psibound_numerics::Interval;
 use serde::{Deserialize, Serialize};
 
+/// The most decimals in a stated bound.
+pub const DIGITS: usize = 9;
+
 /// Something for each remainder, with L = log x.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Remainders<T> {

@@ -4,14 +4,14 @@ use std::fmt;
 use std::ops::Range;
 use std::path::Path;
 
-use psibound_zeta::{ZeroFiles, ZetaError};
+use psibound_zeta::ZeroFiles;
 use serde::{Deserialize, Serialize};
 
 use crate::band::BandTask;
 use crate::outcome::{MOST_ORIGIN, Proved};
 use crate::sieve::{self, SieveTask};
 use crate::unweighted::{UnweightedTask, Windows};
-use crate::{Engine, NUMERICS_VERSION, Outcome, OutcomeError, Progress};
+use crate::{Engine, NUMERICS_VERSION, Outcome, OutcomeError, Progress, TaskError};
 
 /// Work that needs nothing but its own description.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -23,52 +23,6 @@ pub(crate) enum Work {
     Sieve(SieveTask),
     Band(BandTask),
     Unweighted(UnweightedTask),
-}
-
-/// Why a task has no outcome.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum TaskError {
-    /// [`Progress::cancel`] was called.
-    #[error("the task was cancelled")]
-    Cancelled,
-    /// The zeros could not be certified.
-    #[error(transparent)]
-    Zeros(#[from] ZetaError),
-    /// The system refused the memory.
-    #[error("the system refuses memory: {0}")]
-    Memory(std::io::Error),
-    /// The FFT and a direct sum disagree, so the program or the machine is at fault.
-    #[error(
-        "the counter-check failed at log x = {y}: interpolation gave {interpolated}, and a direct sum {direct}"
-    )]
-    #[allow(missing_docs, reason = "the message says it")]
-    CounterCheck { y: f64, interpolated: f64, direct: f64 },
-    /// The zeros fail a check by the primes, so the program, the machine or a file of zeros is at fault.
-    #[error("the zeros between the heights {from} and {to} miss Landau's formula by {distance:.2e}")]
-    #[allow(missing_docs, reason = "the message says it")]
-    Landau { from: u64, to: u64, distance: f64 },
-    /// A known result came out wrong.
-    #[error("the self-test failed: {0}")]
-    SelfTest(&'static str),
-    /// No planner makes such a task.
-    #[error("the task is malformed")]
-    Malformed,
-}
-
-impl TaskError {
-    /// For an error of a sum whose heights were multiplied by `scale`.
-    pub(crate) fn at_scale(mut self, scale: u32) -> Self {
-        if let Self::CounterCheck { y, .. } = &mut self {
-            *y *= f64::from(scale);
-        }
-        self
-    }
-
-    /// Whether this machine lacks the task's files of zeros, so that another may yet succeed.
-    pub fn lacks_files(&self) -> bool {
-        matches!(self, Self::Zeros(ZetaError::File(error)) if error.is_absence())
-    }
 }
 
 impl Task {
@@ -103,7 +57,7 @@ impl Task {
     pub fn run(&self, progress: &Progress) -> Result<Outcome, TaskError> {
         let proved = match &self.0 {
             Work::Sieve(task) => {
-                psibound_numerics::keep_spare(0);
+                psibound_numerics::keep_frequency_memory(0);
                 psibound_numerics::keep_grid(0);
                 Proved::Sieve(Box::new(task.run(progress)?))
             }

@@ -9,7 +9,7 @@ use std::ops::{Deref, DerefMut};
 use bytemuck::{Pod, Zeroable};
 use memmap2::MmapMut;
 
-use crate::Circle;
+use crate::ComplexExp;
 use crate::simd::*;
 
 /// Blocks that the first-level cache holds with room to spare.
@@ -111,7 +111,7 @@ pub(crate) struct Fft<A: Arithmetic> {
 impl<A: Arithmetic> Fft<A> {
     pub fn new(len: usize) -> Self {
         assert!(len.is_power_of_two() && len >= 2);
-        let roots = Circle::get().roots(len, len);
+        let roots = ComplexExp::get().roots(len, len);
         let level = |level: u32| {
             let stride = 1 << (2 * level);
             (0..len / 4 / stride).map(|j| [1, 2, 3].map(|power| A::root(roots[power * j * stride]))).collect()

@@ -14,42 +14,31 @@
 //!
 //! The hidden items serve the other psibound crates, and may change in any release.
 
-mod bandlimited;
-mod bound;
-mod circle;
-mod direct;
-mod engine;
+mod approximation;
 mod fft;
-mod frequencies;
-mod interval;
-mod lattice;
-mod narrow;
-mod pages;
-mod polynomial;
-mod quarters;
-mod series;
+mod interpolation;
+mod intervals;
+mod memory_pool;
+mod nufft;
 #[doc(hidden)]
 pub mod simd;
-mod stencil;
-mod sum;
-mod supremum;
-mod window;
+mod sums;
 
-pub use bound::Bound;
-pub use interval::Interval;
+pub use intervals::bound::Bound;
+pub use intervals::interval::Interval;
 #[doc(hidden)]
 pub use {
-    circle::Circle,
-    direct::Direct,
-    engine::{Engine, Evaluator},
-    frequencies::{CELL, FREQUENCY_BITS, Frequencies, Run, TILE, Unit, Weight},
-    lattice::{MOST_SPAN, WIDE_SPAN},
-    narrow::{NarrowSum, Wave},
-    pages::{keep_grid, keep_spare},
-    polynomial::{Polynomial, horner},
-    quarters::Quarters,
-    series::Series,
-    stencil::{ORDER, Stencil},
-    sum::{Sum, Value},
-    supremum::{Errors, Part, Peak, Suprema},
+    approximation::complex_exp::ComplexExp,
+    approximation::polynomial::{Polynomial, horner},
+    approximation::taylor_series::Series,
+    interpolation::stencil::{ORDER, Stencil},
+    interpolation::supremum::{Errors, Peak, Suprema},
+    interpolation::upsampling::Quarters,
+    memory_pool::{keep_frequency_memory, keep_grid},
+    nufft::engine::{Engine, Evaluator},
+    nufft::low_frequency::{LowFrequencyNufft, Wave},
+    sums::frequencies::{CELL, FREQUENCY_BITS, Frequencies, Run, TILE, Unit, Weight},
+    sums::packed_sum::{Sum, Value},
+    sums::sample_grid::{MOST_SPAN, Part, WIDE_SPAN},
+    sums::streamed_sum::Direct,
 };

@@ -2,7 +2,7 @@
 
 #![cfg(target_os = "linux")]
 
-use psibound_numerics::{FREQUENCY_BITS, Frequencies, Run, keep_spare};
+use psibound_numerics::{FREQUENCY_BITS, Frequencies, Run, keep_frequency_memory};
 
 fn resident_bytes() -> u64 {
     let status = std::fs::read_to_string("/proc/self/status").unwrap();
@@ -35,10 +35,10 @@ fn dropped_frequencies_are_used_again_or_go_back_to_the_system() {
         let _frequencies = pack(runs, width);
         holds(100);
     }
-    keep_spare(50 << 20);
+    keep_frequency_memory(50 << 20);
     holds(49);
     let _frequencies = pack(80, 1 << 16);
     holds(49);
-    keep_spare(0);
+    keep_frequency_memory(0);
     holds(20);
 }

@@ -90,16 +90,16 @@ fn band() -> String {
     let mut over = |sum: &Sum<Unit>, span: f64| {
         time(3, || evaluator.wide_suprema(sum, &[6.into(), (6.0 + span).into()]))
     };
-    let (window, point, fft) = (over(&full, WIDE_SPAN), over(&full, 1e-6), over(&empty, 1e-6));
+    let (span, point, fft) = (over(&full, WIDE_SPAN), over(&full, 1e-6), over(&empty, 1e-6));
     let check = time(3, || full.near(6.0));
     // A coarse search takes one sample a zero.
-    let mut narrow = NarrowSum::sparse(1 << 17);
+    let mut narrow = LowFrequencyNufft::sparse(1 << 17);
     let generator_fft =
         time(20, || narrow.evaluate(0, |_| Wave::default())) * distances.len() as f64 / f64::from(1 << 18);
     let parts = [
         ("zeros", finding),
-        ("sum", window),
-        ("between", window - point),
+        ("sum", span),
+        ("between", span - point),
         ("check", check),
         ("fft", fft),
         ("generator_fft", generator_fft),

@@ -1,24 +1,18 @@
 //! A band of any width, streamed as segments that threads work on side by side.
 
-use std::f64::consts::TAU;
 use std::ops::Range;
 
-use psibound_numerics::{NarrowSum, TILE};
+use psibound_numerics::{LowFrequencyNufft, TILE};
 use rayon::prelude::*;
 
 use crate::block::{Search, Stretch};
 use crate::segment::Generator;
 use crate::turing::MARGIN;
-use crate::{Height, Segment, Zero, ZeroFiles, ZetaError, files, low};
+use crate::{Height, Segment, Zero, ZeroFiles, ZetaError, files, first_zeros};
 
 /// Below here, the corrections bend too much for a coarse search.
-const COARSE_FROM: Height = Height::new(1 << 22);
-
-/// About N(t): the smooth part of the count, which is off by a few at most. It proves nothing.
-pub fn expected_count(t: f64) -> f64 {
-    let turns = (t / TAU).max(1.0);
-    (turns * (turns.ln() - 1.0) + 0.875).max(0.0)
-}
+#[doc(hidden)]
+pub const COARSE_FROM: u64 = 1 << 22;
 
 /// N(`t`), the number of zeros with 0 < γ ≤ `t`, proved by Turing's method from the zeros next to `t`. Unlike
 /// the count of a [`Band`], it does not show that they lie on the critical line.
@@ -62,11 +56,11 @@ impl Band {
     }
 
     fn search(&self, from: Height) -> Search {
-        if self.is_coarse && from >= COARSE_FROM { Search::Coarse } else { Search::Fine }
+        if self.is_coarse && from >= Height::new(COARSE_FROM) { Search::Coarse } else { Search::Fine }
     }
 
     fn top(&self) -> Stretch {
-        Stretch::above(Height::new(self.to.whole().max(low::END) + MARGIN + 1), self.search(self.to))
+        Stretch::above(Height::new(self.to.whole().max(first_zeros::END) + MARGIN + 1), self.search(self.to))
     }
 
     /// The bytes that each thread needs.
@@ -76,9 +70,9 @@ impl Band {
         let zeros = blocks_per_segment(&top) * top.reach() / 2;
         // A coarse search keeps sums of all sizes, for every fourth sample.
         let sums = if self.search(self.to) == Search::Coarse {
-            NarrowSum::SPARSE_BYTES / 2
+            LowFrequencyNufft::SPARSE_BYTES / 2
         } else {
-            NarrowSum::BYTES
+            LowFrequencyNufft::BYTES
         };
         (zeros * size_of::<Zero>() + top.reach() * (sums + 24) + top.terms() * 48) as u64
     }

@@ -9,14 +9,14 @@
 use std::sync::LazyLock;
 
 use psibound_numerics::simd::*;
-use psibound_numerics::{Bound, Circle, Interval, NarrowSum, Quarters, Stencil, vectorize};
+use psibound_numerics::{Bound, ComplexExp, Interval, LowFrequencyNufft, Quarters, Stencil, vectorize};
 
 use crate::Height;
 use crate::corrections::{self, CORRECTIONS};
+use crate::dirichlet_terms::{GRID_BITS, Logs};
 use crate::height::BITS;
-use crate::logs::{GRID_BITS, Logs};
-use crate::reading::Reading;
 use crate::theta::{self, Phase};
+use crate::z_samples::Reading;
 
 /// A cell's polynomial holds a little beyond the cell, for roots next to a sample.
 pub const REACH: f64 = 1.0625;
@@ -27,6 +27,8 @@ pub static COARSE_STENCIL: LazyLock<Stencil<8, 8>> = LazyLock::new(|| Stencil::l
 pub const MARGIN: usize = 16;
 /// Fractional bits of a position in a cell.
 pub const POSITION_BITS: u32 = 40;
+/// Positions in half a cell: the steps of u.
+pub const STEPS: f64 = (1u64 << (POSITION_BITS - 1)) as f64;
 
 // The height of a block's centre has 64 bits.
 const _: () = assert!(Height::MOST.0 >> BITS < (1 << (64 - GRID_BITS)) - (1 << 20));
@@ -148,7 +150,7 @@ impl Sampling {
 pub struct Block {
     pub search: Search,
     /// The last that was used, or in a coarse search one of each size.
-    sums: Vec<NarrowSum>,
+    sums: Vec<LowFrequencyNufft>,
     /// The cells that cover the block start at sample [`MARGIN`], and their number is a multiple of 8.
     pub samples: Vec<f64>,
     origin: Height,
@@ -178,7 +180,11 @@ impl Block {
         self.sums.retain(|sum| search == self.search && (is_coarse || sum.reach() == reach));
         self.search = search;
         let place = self.sums.iter().position(|sum| sum.reach() == reach).unwrap_or_else(|| {
-            self.sums.push(if is_coarse { NarrowSum::sparse(reach) } else { NarrowSum::new(reach) });
+            self.sums.push(if is_coarse {
+                LowFrequencyNufft::sparse(reach)
+            } else {
+                LowFrequencyNufft::new(reach)
+            });
             self.sums.len() - 1
         });
         let (sum, long_step) = (&mut self.sums[place], step * stride as u64);
@@ -207,7 +213,7 @@ impl Block {
             vectorize!(simd => reading.plain(simd, &mut self.samples));
             (sum_error + Logs::error(), phase.error, Bound::ZERO)
         };
-        let relative = sum_error + Circle::get().error() + phase_error * 6.3 + Bound::ROUNDING * 4.0;
+        let relative = sum_error + ComplexExp::get().error() + phase_error * 6.3 + Bound::ROUNDING * 4.0;
         let of_samples = relative * sampling.mass * 1.01 + CORRECTIONS.round_off(m) + chords;
         self.error = sampling.error + sampling.amplification * of_samples;
     }
@@ -232,7 +238,7 @@ fn main_derivative(m: usize, lowest: f64, order: usize) -> Bound {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::precise;
+    use crate::hardy_z;
     use psibound_numerics::horner;
 
     #[test]
@@ -258,7 +264,7 @@ mod tests {
                 for lane in [0, 7] {
                     let t = block.height((8 * (at + lane) as i64 + 5) << (POSITION_BITS - 3));
                     if from <= t && t <= to {
-                        assert!(precise::z(t).distance(values[lane]) <= block.error, "{m} {t}");
+                        assert!(hardy_z::z(t).distance(values[lane]) <= block.error, "{m} {t}");
                         checked += 1;
                     }
                 }

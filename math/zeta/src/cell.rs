@@ -6,9 +6,8 @@
 
 use psibound_numerics::ORDER;
 
-use crate::block::{Block, REACH, Search};
-use crate::roots::STEPS;
-use crate::{Height, Zero, precise};
+use crate::block::{Block, REACH, STEPS, Search};
+use crate::{Height, Zero, hardy_z};
 
 pub struct Cell<'a> {
     pub block: &'a Block,
@@ -57,7 +56,7 @@ impl Cell<'_> {
     }
 
     fn precise_sign(&self, u: f64) -> Option<bool> {
-        if self.block.search == Search::Coarse { None } else { precise::z(self.height(u)).sign() }
+        if self.block.search == Search::Coarse { None } else { hardy_z::z(self.height(u)).sign() }
     }
 
     /// The first height from a root toward a post at which Z provably has the post's sign.

@@ -20,21 +20,25 @@ mod band;
 mod block;
 mod cell;
 mod corrections;
+mod dirichlet_terms;
+mod file_checks;
 mod files;
+mod first_zeros;
+mod hardy_z;
 mod height;
-mod logs;
-mod low;
-mod precise;
-mod reading;
 mod roots;
 mod segment;
+mod smooth_count;
 mod theta;
 mod turing;
+mod z_samples;
 
-pub use band::{Band, count_up_to, expected_count};
-pub use files::{Checks, Comparison, FileError, Survey, ZeroFiles};
+pub use band::{Band, COARSE_FROM, count_up_to};
+pub use file_checks::Checks;
+pub use files::{Comparison, FileError, Survey, ZeroFiles};
 pub use height::{Height, Zero};
 pub use segment::Segment;
+pub use smooth_count::expected_count;
 
 /// Why a band's zeros cannot be given.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]

@@ -7,11 +7,8 @@ use psibound_numerics::simd::*;
 use psibound_numerics::{Stencil, horner, vectorize};
 
 use crate::Zero;
-use crate::block::{Block, COARSE_STENCIL, MARGIN, POSITION_BITS, REACH, STENCIL, Search};
+use crate::block::{Block, COARSE_STENCIL, MARGIN, POSITION_BITS, REACH, STENCIL, STEPS, Search};
 use crate::cell::Cell;
-
-/// Positions in half a cell: the steps of u.
-pub const STEPS: f64 = (1u64 << (POSITION_BITS - 1)) as f64;
 
 /// Groups that take each step together, so that the processor can overlap their chains of products.
 const GROUPS: usize = 8;

@@ -3,9 +3,9 @@
 use std::sync::{Mutex, MutexGuard};
 
 use crate::block::{Block, Sampling, Search, Stretch};
-use crate::logs::Logs;
+use crate::dirichlet_terms::Logs;
 use crate::turing::{self, MARGIN};
-use crate::{Checks, Height, Zero, ZetaError, low, precise, roots};
+use crate::{Checks, Height, Zero, ZetaError, first_zeros, hardy_z, roots};
 
 /// All zeros of ζ with `from` < γ ≤ `to`. They are simple, and lie on the critical line.
 #[derive(Clone, Debug, PartialEq)]
@@ -46,8 +46,8 @@ impl Generator {
     /// Searches in this way, and in the closer ones if that fails.
     pub fn segment_by(&self, first: Search, from: Height, to: Height) -> Result<Segment, ZetaError> {
         // Turing's method does not reach down, so a low segment is counted from 0.
-        let start = if from < Height::new(low::END + MARGIN) { Height::new(0) } else { from };
-        let end = to.max(Height::new(low::END));
+        let start = if from < Height::new(first_zeros::END + MARGIN) { Height::new(0) } else { from };
+        let end = to.max(Height::new(first_zeros::END));
         let attempt = |way| {
             let margin = Height::new(MARGIN).0;
             let mut zeros = search(self, Height(start.0.saturating_sub(margin)), Height(end.0 + margin), way);
@@ -72,7 +72,7 @@ fn search(generator: &Generator, from: Height, to: Height, way: Search) -> Vec<Z
         (Vec::with_capacity(expected as usize + 64), generator.spare().pop().unwrap_or_default());
     let mut start = from.max(Stretch::start(13));
     if from < start {
-        zeros.extend_from_slice(&low::ZEROS);
+        zeros.extend_from_slice(&first_zeros::ZEROS);
     }
     let mut last: Option<Sampling> = None;
     while start < to {
@@ -91,7 +91,7 @@ fn search(generator: &Generator, from: Height, to: Height, way: Search) -> Vec<Z
                 || (way != Search::Coarse
                     && start < hi
                     && lo <= end
-                    && (precise::z(lo) * precise::z(hi)).sign() == Some(false));
+                    && (hardy_z::z(lo) * hardy_z::z(hi)).sign() == Some(false));
             if proved && (kept == 0 || zeros[kept - 1].hi <= lo) {
                 zeros[kept] = zero;
                 kept += 1;
@@ -108,7 +108,7 @@ fn search(generator: &Generator, from: Height, to: Height, way: Search) -> Vec<Z
 pub(crate) fn settle(zeros: &mut [Zero], border: Height) -> Result<(), ZetaError> {
     let next = zeros.partition_point(|zero| zero.hi <= border);
     let Some(zero) = zeros.get_mut(next).filter(|zero| zero.lo <= border) else { return Ok(()) };
-    let sign = |t: Height| precise::z(t).sign().ok_or(ZetaError::Border(border));
+    let sign = |t: Height| hardy_z::z(t).sign().ok_or(ZetaError::Border(border));
     let (first, above) = (sign(zero.lo)?, Height(border.0 + 1));
     if sign(border)? != first {
         zero.hi = border;
@@ -144,7 +144,7 @@ mod tests {
     }
 
     fn changes_sign(zero: &Zero) -> bool {
-        (precise::z(zero.lo) * precise::z(zero.hi)).sign() == Some(false)
+        (hardy_z::z(zero.lo) * hardy_z::z(zero.hi)).sign() == Some(false)
     }
 
     #[test]

@@ -13,7 +13,7 @@ use outline::{Outline, ROOT, is_number};
 use printed::Printed;
 pub use printed::holds_lists;
 
-use crate::choice::choose;
+use crate::list_selection::choose;
 use crate::record::normal_name;
 use crate::{Error, LeftOut, Place, Record, Schema, Source};
 

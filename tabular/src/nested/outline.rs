@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::events::{Event, Events};
 use super::item::Item;
-use crate::choice::Candidate;
+use crate::list_selection::Candidate;
 use crate::record::normal_name;
 use crate::{Error, LeftOut, Place, Schema, quote};
 

@@ -9,7 +9,7 @@ use sqlx::{AssertSqlSafe, FromRow, SqlSafeStr, SqlStr, Sqlite};
 
 use super::pool::Pooled;
 use super::watchdog::within;
-use super::{Argument, Value, postgres, sqlite, value};
+use super::{Argument, Statement, Value, postgres, sqlite, value};
 
 /// Rows in one `INSERT`.
 pub(crate) const BULK: usize = 200;
@@ -40,9 +40,6 @@ pub(crate) trait Record:
 }
 
 impl<T: for<'r> FromRow<'r, SqliteRow> + for<'r> FromRow<'r, PgRow> + Send + Unpin> Record for T {}
-
-/// SQL and its parameters.
-pub(crate) type Statement<'a> = (&'static str, &'a [&'a dyn Argument]);
 
 pub(crate) enum Connection {
     Sqlite(PoolConnection<Sqlite>),

@@ -17,10 +17,10 @@ use std::sync::Arc;
 use std::time::Duration;
 
 pub use backup::{back_up, restore};
-pub(super) use connection::{BULK, Connection, Statement};
+pub(super) use connection::{BULK, Connection};
 use sqlx::SqlitePool;
 use sqlx::migrate::MigrateError;
-pub(super) use value::{Argument, Value};
+pub(super) use value::{Argument, Statement, Value};
 use watchdog::Server;
 
 use crate::database::Location;

@@ -22,6 +22,9 @@ pub(crate) trait Argument: Sync {
     fn value(&self) -> Value<'_>;
 }
 
+/// SQL and its parameters.
+pub(crate) type Statement<'a> = (&'static str, &'a [&'a dyn Argument]);
+
 macro_rules! arguments {
     ($($type:ty: $value:ident => $body:expr;)*) => {$(
         impl Argument for $type {

@@ -11,7 +11,7 @@ use std::time::Duration;
 use sqlx::{ConnectOptions, Connection, FromRow, PgConnection};
 use tokio::time::{sleep, timeout};
 
-use crate::postgres_url::PostgresUrl;
+use crate::database::PostgresUrl;
 
 /// The `application_name` of a coordinator's connections, unless the URL gives another.
 const APPLICATION: &str = "psibound";

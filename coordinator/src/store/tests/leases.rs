@@ -4,7 +4,7 @@ use psibound_proto::v1::JobState;
 
 use super::*;
 use crate::error::StoreError;
-use crate::keeper;
+use crate::lease_expiry;
 use crate::store::TaskId;
 
 #[tokio::test]
@@ -58,7 +58,7 @@ async fn silence_counts_only_while_the_coordinator_listens() {
     on_both(&small_job(), async |store| {
         store.take(1, 0).await;
         let expires = async |previous: Option<i64>, now| {
-            keeper::expire(store, previous.map(at), at(now)).await.unwrap() > 0
+            lease_expiry::expire(store, previous.map(at), at(now)).await.unwrap() > 0
         };
         assert!(!expires(None, 1000).await, "after a restart");
         assert!(!expires(Some(1000), 5000).await, "after a stall");

@@ -7,8 +7,8 @@ use std::ops::Range;
 use psibound_numerics::{Evaluator, keep_grid};
 use psibound_zeta::{ZeroFiles, expected_count};
 
-use super::zeros::FLAT_FROM;
-use super::{AnalyticRow, BandTask, Search, part};
+use super::source::FLAT_FROM;
+use super::{AnalyticRow, BandTask, ZeroSource, part};
 use crate::job::MOST_HEIGHT;
 
 /// The program itself, and its threads' stacks.
@@ -34,28 +34,28 @@ fn held(heights: &Range<u64>, scale: u64) -> u64 {
     BASE_MEMORY + packed + SLACK.min(packed / 2)
 }
 
-fn per_thread(heights: &Range<u64>, search: Search) -> u64 {
-    search.band(&(0..heights.end.min(MOST_HEIGHT))).expect("it is within the range").memory_per_thread()
+fn per_thread(heights: &Range<u64>, source: ZeroSource) -> u64 {
+    source.band(&(0..heights.end.min(MOST_HEIGHT))).expect("it is within the range").memory_per_thread()
 }
 
 /// The bytes that a band needs on one thread, beside its grid. More threads use the grid's room before it exists.
-pub fn beside_grid(heights: &Range<u64>, search: Search) -> u64 {
-    held(heights, search.scale) + per_thread(heights, search)
+pub fn beside_grid(heights: &Range<u64>, source: ZeroSource) -> u64 {
+    held(heights, source.scale) + per_thread(heights, source)
 }
 
 /// The bytes that a weighted band needs.
 pub fn memory(from: u64, to: u64) -> u64 {
-    beside_grid(&(from..to), Search::PLAIN) + Evaluator::memory(to - from, part(from))
+    beside_grid(&(from..to), ZeroSource::PLAIN) + Evaluator::memory(to - from, part(from))
 }
 
 /// Gives the generator's threads their share of `memory`. The last task's grid is kept if it has the size
 /// of this one's and leaves room for them all.
-pub fn make_room<'a>(memory: u64, heights: &Range<u64>, grid: u64, search: Search<'a>) -> Search<'a> {
-    let room = memory.saturating_sub(held(heights, search.scale));
-    let wanted = per_thread(heights, search) * rayon::current_num_threads() as u64;
+pub fn make_room<'a>(memory: u64, heights: &Range<u64>, grid: u64, source: ZeroSource<'a>) -> ZeroSource<'a> {
+    let room = memory.saturating_sub(held(heights, source.scale));
+    let wanted = per_thread(heights, source) * rayon::current_num_threads() as u64;
     let kept = if room >= grid + wanted { grid } else { 0 };
     keep_grid(kept);
-    Search { memory: room - kept, ..search }
+    ZeroSource { memory: room - kept, ..source }
 }
 
 /// Core-seconds for a band's zeros, if all but those in `files` take `each` in the cache. A zero costs more once
@@ -83,7 +83,7 @@ impl BandTask {
     /// Core-seconds.
     pub fn cost(&self) -> f64 {
         let sides = |row| if self.mirror(row).is_some() { 1 } else { 2 };
-        let of_row = |row| self.cost_of_window(row) * (sides(row) * row.windows()) as f64;
+        let of_row = |row| self.cost_of_span(row) * (sides(row) * row.spans()) as f64;
         self.cost_of_zeros() + self.rows.iter().map(of_row).sum::<f64>()
     }
 
@@ -94,7 +94,7 @@ impl BandTask {
     }
 
     /// One side, with its counter-check, and in the lowest band its witness.
-    pub(super) fn cost_of_window(&self, row: &AnalyticRow) -> f64 {
+    pub(super) fn cost_of_span(&self, row: &AnalyticRow) -> f64 {
         let to = self.to.min(row.height);
         let (zeros, steep) = (count(self.from, to), count(self.from.min(FLAT_FROM), to.min(FLAT_FROM)));
         let terms = if self.from == 0 {

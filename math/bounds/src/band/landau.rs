@@ -7,7 +7,7 @@ use std::f64::consts::{LN_2, SQRT_2, TAU};
 use std::ops::Range;
 
 use psibound_numerics::simd::*;
-use psibound_numerics::{Bound, Circle, Interval, vectorize};
+use psibound_numerics::{Bound, ComplexExp, Interval, vectorize};
 
 use crate::TaskError;
 
@@ -37,7 +37,7 @@ pub fn check(heights: Range<u64>, distances: &[u64], bits: u32, radii: Bound) ->
 
 #[inline(always)]
 fn add_up<S: Simd>(simd: S, distances: &[u64], first: f64, of_wave: f64, of_sine: f64) -> Complex<f64> {
-    let (circle, (groups, rest)) = (Circle::rough(), distances.as_chunks::<LANES>());
+    let (exp, (groups, rest)) = (ComplexExp::rough(), distances.as_chunks::<LANES>());
     // At the distance 0, h is all but 0.
     let last: [u64; LANES] = std::array::from_fn(|i| rest.get(i).copied().unwrap_or(0));
     let mut sum = Complex::splat(simd, 0.0, 0.0);
@@ -45,9 +45,9 @@ fn add_up<S: Simd>(simd: S, distances: &[u64], first: f64, of_wave: f64, of_sine
         let distances = i64x8::load_array(simd, group.map(u64::cast_signed));
         // A distance can have more bits than one conversion takes.
         let distances = to_doubles(distances >> 16).mul_add_precise(65_536.0, to_doubles(distances & 0xffff));
-        let sine = circle.at(distances * of_sine).im;
+        let sine = exp.at(distances * of_sine).im;
         let fourth = (sine * sine) * (sine * sine);
-        sum = sum + circle.at(distances.mul_add_precise(of_wave, first)).scaled(fourth * fourth);
+        sum = sum + exp.at(distances.mul_add_precise(of_wave, first)).scaled(fourth * fourth);
     }
     Complex { re: sum.re.iter().sum(), im: sum.im.iter().sum() }
 }

@@ -12,6 +12,7 @@ use super::comparison::MIRRORS_SINCE;
 use super::zeros::{FLAT_FROM, weights_error};
 use super::{AnalyticRow, BandOutcome, BandTask, Budget, part};
 use crate::OutcomeError;
+use crate::outcome_error::require;
 use crate::smoothing::{Coefficients, Extremal, Logan, Side};
 
 /// N(t) stays this close to its smooth part: |S(t)| ≤ 0.112·log t + 0.278·log log t + 2.51 (Trudgian 2014) is below 7.
@@ -73,7 +74,6 @@ impl BandTask {
     /// The outcome must have the task's shape. Charges that came with a numerics version are asked only of
     /// outcomes that are known to be as recent.
     pub fn check_budgets(&self, outcome: &BandOutcome, version: Option<u32>) -> Result<(), OutcomeError> {
-        let require = |holds: bool, what| if holds { Ok(()) } else { Err(OutcomeError(what)) };
         let since = |first: u32| version.is_some_and(|version| version >= first);
         for (row, shares) in self.rows.iter().zip(&outcome.rows) {
             let Limits { least, most, mass } = self.limits(row, since(FLAT_SINCE))?;

@@ -10,6 +10,7 @@ mod landau;
 mod limits;
 mod share;
 mod slices;
+mod source;
 #[cfg(test)]
 mod tests;
 mod witness;
@@ -17,11 +18,11 @@ mod zeros;
 
 use std::ops::Range;
 
-use psibound_numerics::{Bound, Evaluator, Interval, Part, Peak, Sum, TILE, Weight};
+use psibound_numerics::{Bound, Evaluator, Interval, Part, Peak, Sum, Weight};
 use psibound_zeta::ZeroFiles;
 use serde::{Deserialize, Serialize};
 
-use crate::job::MOST_HEIGHT;
+use crate::outcome_error::require;
 use crate::smoothing::{Mirror, Side};
 use crate::{Engine, OutcomeError, Progress, TaskError};
 pub use comparison::Revisit;
@@ -29,10 +30,11 @@ pub use cost::memory;
 pub use limits::{is_plausible, most_places};
 pub use share::{BandOutcome, Budget, Share, Witness};
 pub use slices::{AnalyticRow, SLICES};
-pub use zeros::{Search, Zeros, radii};
+pub use source::{ZeroSource, are_well_formed};
+pub use zeros::{Zeros, radii};
 
-/// Parts of a window that threads scan apart, in a band that reports no slices.
-const STRANDS: usize = 8;
+/// The pieces into which a span is cut for the threads to scan, in a band that reports no slices.
+const SCAN_PIECES: usize = 8;
 
 /// The zeros with `from` < γ ≤ `to`, for rows whose heights are above `from`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -70,15 +72,7 @@ impl BandTask {
     }
 
     pub fn is_well_formed(&self) -> bool {
-        let heights = self.from.is_multiple_of(TILE)
-            && self.to.is_multiple_of(TILE)
-            && self.from < self.to
-            && self.to <= MOST_HEIGHT;
-        let inside = |files: &ZeroFiles| {
-            files.is_well_formed() && files.within(self.from, self.to).as_ref() == Some(files)
-        };
-        heights
-            && self.files.as_ref().is_none_or(inside)
+        are_well_formed(self.from..self.to, self.files.as_ref())
             && self.revisit.as_ref().is_none_or(|revisit| revisit.witnesses.len() == self.rows.len())
             && self.rows.iter().all(|row| row.is_well_formed() && row.height > self.from)
     }
@@ -91,15 +85,15 @@ impl BandTask {
         let share_of_one = spent / total / self.zeros().max(1) as f64;
         let (heights, files) = (self.from..self.to, self.files.as_ref());
         let grid = Evaluator::memory(self.to - self.from, part(self.from));
-        let search = cost::make_room(self.memory, &heights, grid, Search { files, ..Search::PLAIN });
+        let source = cost::make_room(self.memory, &heights, grid, ZeroSource { files, ..ZeroSource::PLAIN });
         let reached = |found| progress.reach(found as f64 * share_of_one);
-        let zeros = Zeros::find(heights, search, reached)?;
+        let zeros = Zeros::find(heights, source, reached)?;
 
         let mut engine = Evaluator::new(self.engine.numerics(), self.to - self.from, part(self.from))
             .map_err(TaskError::Memory)?;
         let mut rows = Vec::new();
         for (index, row) in self.rows.iter().enumerate() {
-            let cost = self.cost_of_window(row);
+            let cost = self.cost_of_span(row);
             let mut share = |side: Side, beyond| {
                 let (share, peak) = self.share(&zeros, &mut engine, row, side, beyond, || {
                     spent += cost;
@@ -145,23 +139,23 @@ impl BandTask {
         row: &AnalyticRow,
         side: Side,
         beyond: Interval,
-        mut window_done: impl FnMut() -> Result<(), TaskError>,
+        mut span_done: impl FnMut() -> Result<(), TaskError>,
     ) -> Result<(Share, Peak), TaskError> {
         let majorant = row.majorant(side).map_err(|_| TaskError::Malformed)?;
         let (part, coefficients, shift) = (part(self.from), majorant.coefficients(), majorant.shift());
-        let per_window = if part == Part::Real { SLICES } else { STRANDS };
-        let mut borders: Vec<Interval> = row.borders(per_window).iter().map(|y| y + &shift).collect();
+        let per_span = if part == Part::Real { SLICES } else { SCAN_PIECES };
+        let mut borders: Vec<Interval> = row.borders(per_span).iter().map(|y| y + &shift).collect();
         let end = borders.last_mut().expect("a row has a slice");
         *end = &*end + beyond;
         let sum = zeros.sum(row.height, &coefficients);
         let (mut peaks, mut budget) = (Vec::<Peak>::new(), Budget::default());
-        for window in borders.windows(per_window + 1).step_by(per_window) {
-            let found = engine.suprema(&sum, part, window);
-            let radii = coefficients.radii(&window[per_window], zeros.uncertainty);
+        for span in borders.windows(per_span + 1).step_by(per_span) {
+            let found = engine.suprema(&sum, part, span);
+            let radii = coefficients.radii(&span[per_span], zeros.uncertainty);
             let here = Budget::new(&found.errors, radii, zeros.weights_error(&coefficients, found.mass));
             budget = budget.combine(here, Bound::max);
             peaks.extend(found.peaks);
-            window_done()?;
+            span_done()?;
         }
         let highest = *peaks.iter().max_by(|a, b| a.value.total_cmp(&b.value)).expect("a row has a slice");
         counter_check(&sum, part, highest, &budget)?;
@@ -173,7 +167,6 @@ impl BandTask {
     }
 
     pub fn check(&self, outcome: &BandOutcome) -> Result<(), OutcomeError> {
-        let require = |holds: bool, what| if holds { Ok(()) } else { Err(OutcomeError(what)) };
         let (below, through) = (outcome.zeros_below, outcome.zeros_through);
         require(
             is_plausible(below, self.from) && is_plausible(through, self.to),
@@ -185,7 +178,7 @@ impl BandTask {
         require(outcome.files.is_some() == self.files.is_some(), "its zeros have another source")?;
         require(outcome.rows.len() == self.rows.len(), "it has another number of rows")?;
         for (row, shares) in self.rows.iter().zip(&outcome.rows) {
-            let slices = if self.from == 0 { row.windows() * SLICES } else { 1 };
+            let slices = if self.from == 0 { row.spans() * SLICES } else { 1 };
             require(
                 shares.iter().all(|share| share.peaks.len() == slices),
                 "it has another number of slices",

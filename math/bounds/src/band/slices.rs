@@ -1,4 +1,4 @@
-//! An analytic row, and how it is cut: into *windows* that one FFT covers, and those into *slices*.
+//! An analytic row, and how it is cut: into *spans* that one FFT covers, and those into *slices*.
 
 use psibound_numerics::{Bound, Interval, MOST_SPAN, TILE};
 use serde::{Deserialize, Serialize};
@@ -7,7 +7,7 @@ use crate::Point;
 use crate::job::{MOST_HEIGHT, MOST_X};
 use crate::smoothing::{Hypothesis, LoganParameters, Majorant, Side};
 
-/// Slices in a window. They let the allowance be charged at the x where an extreme is.
+/// Slices in a span. They let the allowance be charged at the x where an extreme is.
 pub const SLICES: usize = 128;
 
 /// A row, and the height T of the zeros that bound it.
@@ -31,14 +31,14 @@ impl AnalyticRow {
         [self.from, self.to].map(|x| Interval::from(x.get()).ln())
     }
 
-    pub fn windows(&self) -> usize {
+    pub fn spans(&self) -> usize {
         let [from, to] = self.ends();
         ((to - from) / MOST_SPAN).upper().ceil() as usize
     }
 
-    /// log x at the borders of equal slices, `per_window` to a window.
-    pub fn borders(&self, per_window: usize) -> Vec<Interval> {
-        let ([from, to], count) = (self.ends(), self.windows() * per_window);
+    /// log x at the borders of equal slices, `per_span` to a span.
+    pub fn borders(&self, per_span: usize) -> Vec<Interval> {
+        let ([from, to], count) = (self.ends(), self.spans() * per_span);
         let step = (to - &from) / count;
         (0..=count).map(|i| &step * i + &from).collect()
     }

@@ -11,7 +11,7 @@ fn extremal(height: u64, side: Side) -> Majorant {
 }
 
 fn zeros(height: u64) -> Zeros {
-    Zeros::find(0..height, Search::PLAIN, |_| Ok(())).unwrap()
+    Zeros::find(0..height, ZeroSource::PLAIN, |_| Ok(())).unwrap()
 }
 
 fn log(x: f64) -> f64 {
@@ -75,7 +75,7 @@ fn the_enclosure_holds_on_both_sides_of_every_prime_power() {
 fn shared_coefficients_stay_within_their_error() {
     let (from, to) = (1 << 24, (1 << 24) + 32);
     let (zeros, band) = (
-        Zeros::find(from..to, Search::PLAIN, |_| Ok(())).unwrap(),
+        Zeros::find(from..to, ZeroSource::PLAIN, |_| Ok(())).unwrap(),
         Band::new(Height::new(from), Height::new(to)).unwrap(),
     );
     // Cut as they are for packing, so that only the coefficients differ.
@@ -108,7 +108,7 @@ fn a_mirrored_side_bounds_its_own_sum_closely() {
     let rows = (0..100).map(below_a_sample).zip(heights).map(row).collect();
     let task = BandTask::new(from..to, Engine::Fixed, rows);
     let outcome = task.run(&Progress::default()).unwrap();
-    let zeros = Zeros::find(from..to, Search::PLAIN, |_| Ok(())).unwrap();
+    let zeros = Zeros::find(from..to, ZeroSource::PLAIN, |_| Ok(())).unwrap();
     let mut evaluator = Evaluator::new(Engine::Fixed.numerics(), to - from, Part::Modulus).unwrap();
     let (mut tightest, mut raised) = (f64::MAX, 0);
     for (row, [mirrored, upper]) in task.rows.iter().zip(&outcome.rows) {
@@ -133,11 +133,11 @@ fn a_mirror_spans_a_row_of_several_windows_and_charges_every_zero() {
     let outcome = task.run(&Progress::default()).unwrap();
     let [mirrored, upper] = outcome.rows[0].each_ref().map(|share| share.peaks[0]);
 
-    let zeros = Zeros::find(from..to, Search::PLAIN, |_| Ok(())).unwrap();
+    let zeros = Zeros::find(from..to, ZeroSource::PLAIN, |_| Ok(())).unwrap();
     let mut evaluator = Evaluator::new(Engine::Fixed.numerics(), to - from, Part::Modulus).unwrap();
     let own = task.share(&zeros, &mut evaluator, &row, Side::Lower, 0.into(), || Ok(())).unwrap().1.value;
     // The proved charge is 3.5 % of this band's peak.
-    assert!(row.windows() == 4 && own <= mirrored && mirrored < 1.04 * own, "{own} {mirrored}");
+    assert!(row.spans() == 4 && own <= mirrored && mirrored < 1.04 * own, "{own} {mirrored}");
     assert!((upper / own - 1.0).abs() < 0.002, "{own} {upper}");
 
     let count = (outcome.zeros_through - outcome.zeros_below) as f64;

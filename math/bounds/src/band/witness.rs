@@ -29,9 +29,9 @@ fn inside(row: &AnalyticRow, y: f64, room: f64) -> Option<f64> {
     (least <= most).then(|| y.clamp(least, most))
 }
 
-fn contains(row: &AnalyticRow, window: &Interval) -> bool {
+fn contains(row: &AnalyticRow, support: &Interval) -> bool {
     let [from, to] = row.ends();
-    (window - from).lower() >= 0.0 && (to - window).lower() >= 0.0
+    (support - from).lower() >= 0.0 && (to - support).lower() >= 0.0
 }
 
 fn average(
@@ -51,7 +51,7 @@ fn average(
         let value = (sum * side.sign()).widen(logan.distance_from_average(&y)).lower();
         contains(row, &y.widen(epsilon)).then(|| Witness { value, y: y.approximate() })
     };
-    // A window that resolves single primes does better beside the jump at the peak than across it.
+    // An average that resolves single primes does better beside the jump at the peak than across it.
     let resolves = epsilon.get() * (row.from.get() as f64) < 100.0;
     let deviation = epsilon.get() / f64::from(c).sqrt();
     let steps = if search && resolves { &[0.0, 1.0, 2.0][..] } else { &[0.0] };

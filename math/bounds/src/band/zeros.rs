@@ -2,38 +2,15 @@
 
 use std::ops::{Add, Range};
 
-use psibound_numerics::{Bound, CELL, FREQUENCY_BITS, Frequencies, Interval, Run, Sum, Unit, keep_spare};
-use psibound_zeta::{Band, Checks, Height, Segment, Zero, ZeroFiles, ZetaError};
+use psibound_numerics::{
+    Bound, CELL, FREQUENCY_BITS, Frequencies, Interval, Run, Sum, Unit, keep_frequency_memory,
+};
+use psibound_zeta::{Checks, Segment, Zero};
 
+use super::source::{FLAT_FROM, ZeroSource};
 use super::{cost, landau};
 use crate::TaskError;
 use crate::smoothing::Coefficients;
-
-/// From here on the coefficients vary so slowly that the zeros of a cell share one.
-pub const FLAT_FROM: u64 = 1 << 24;
-
-/// Where a band's zeros come from, and how they are packed.
-#[derive(Clone, Copy)]
-pub struct Search<'a> {
-    pub files: Option<&'a ZeroFiles>,
-    /// For the generator's threads.
-    pub memory: u64,
-    /// Whether radii of a few 10⁻⁷ will do.
-    pub is_coarse: bool,
-    /// A power of two by which the heights are multiplied. A sum at y then has its value at y/`scale`.
-    pub scale: u64,
-}
-
-impl Search<'_> {
-    /// For sums with weights.
-    pub const PLAIN: Self = Self { files: None, memory: u64::MAX, is_coarse: false, scale: 1 };
-
-    pub fn band(&self, heights: &Range<u64>) -> Result<Band, ZetaError> {
-        let band =
-            Band::new(Height::new(heights.start), Height::new(heights.end))?.within_memory(self.memory);
-        Ok(if self.is_coarse { band.coarse() } else { band })
-    }
-}
 
 pub struct Zeros {
     heights: Range<u64>,
@@ -64,12 +41,12 @@ impl Zeros {
     /// Finds the zeros between two multiples of 32. Calls `reached` with the number found so far.
     pub fn find(
         heights: Range<u64>,
-        search: Search,
+        source: ZeroSource,
         mut reached: impl FnMut(u64) -> Result<(), TaskError>,
     ) -> Result<Self, TaskError> {
-        let Search { scale, files, .. } = search;
-        keep_spare(cost::packed(heights.start, heights.end, scale));
-        let (pack, band) = (|segment| pack(segment, scale), search.band(&heights)?);
+        let ZeroSource { scale, files, .. } = source;
+        keep_frequency_memory(cost::packed(heights.start, heights.end, scale));
+        let (pack, band) = (|segment| pack(segment, scale), source.band(&heights)?);
         let mut zeros = Self {
             heights,
             scale,
@@ -91,7 +68,7 @@ impl Zeros {
             zeros.checks = zeros.checks.into_iter().chain(packed.checks).reduce(Checks::add);
             reached(zeros.indices.end - zeros.indices.start)?;
         }
-        keep_spare(0);
+        keep_frequency_memory(0);
         Ok(zeros)
     }
 

@@ -8,9 +8,10 @@ mod termwise;
 use serde::{Deserialize, Serialize};
 
 use crate::job::{LEAST_ANALYTIC, LEAST_HEIGHT, VERIFIED_HEIGHT};
+use crate::remainders::DIGITS;
 use crate::sieve::SieveTask;
 use crate::theorems::{self, OUTSIDE_ZEROS};
-use crate::{Plan, Point, Progress, Range, Reliance, Table};
+use crate::{Plan, Point, Progress, Range, Reliance};
 pub use answer::{Answer, Decimals, Function, NoAnswer, Question};
 use continuation::{Anchor, continuation};
 pub(crate) use row::Row;
@@ -105,7 +106,7 @@ impl Envelope {
         // No function here is negative.
         let relative = Range { lower: relative.lower.max(-1.0), ..relative };
         let (remainder, relative) =
-            (remainder.map(|range| range.rounded(Table::DIGITS)), relative.significant(Table::DIGITS));
+            (remainder.map(|range| range.rounded(DIGITS)), relative.significant(DIGITS));
         Ok(Answer { function, from, to, remainder, relative, value, relies_on })
     }
 

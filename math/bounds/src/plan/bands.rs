@@ -5,8 +5,8 @@ use crate::band::cost::{self, COARSE_ZERO};
 use crate::band::{self, AnalyticRow, BandTask};
 use crate::unweighted::LEAST_WIDTH;
 
-/// Windows in one task. Their sums then take about as long as the zeros that they share.
-const MOST_WINDOWS: usize = 24;
+/// Spans in one task. Their sums then take about as long as the zeros that they share.
+const MOST_SPANS: usize = 24;
 
 /// The widths of the lowest band and of the widest others: powers of two, which fill their FFTs.
 #[derive(Clone, Copy, Debug)]
@@ -60,10 +60,10 @@ impl Bands {
             return Vec::new();
         }
         // Each task finds the zeros again, so none is made shorter than twice those.
-        let (whole, windows) = (task(rows), rows.iter().map(AnalyticRow::windows).sum::<usize>());
+        let (whole, spans) = (task(rows), rows.iter().map(AnalyticRow::spans).sum::<usize>());
         let zeros = whole.cost_of_zeros();
         let by_length = (whole.cost() - zeros) / (job.task_seconds() - zeros).max(zeros);
-        let count = windows.div_ceil(MOST_WINDOWS).max(by_length.ceil() as usize);
+        let count = spans.div_ceil(MOST_SPANS).max(by_length.ceil() as usize);
         rows.chunks(rows.len().div_ceil(count)).map(task).collect()
     }
 }

@@ -43,7 +43,7 @@ impl Plan {
             }
             // Measuring must not take longer than the work.
             let factor = if costs[0] + costs[1] < 1.0 { 1.0 } else { slowness(&sample)? };
-            (0..2).for_each(|i| totals[i] += costs[i] * factor * (1.0 + self.job.audit));
+            (0..2).for_each(|i| totals[i] += costs[i] * factor * self.repetitions());
         }
         Ok(totals.into())
     }

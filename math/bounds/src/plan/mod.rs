@@ -1,8 +1,8 @@
 //! From a job to its rows and tasks.
 
+mod audit_sample;
 mod bands;
 mod calibration;
-mod draw;
 mod heights;
 mod higher;
 mod logan;
@@ -24,7 +24,7 @@ use bands::Bands;
 use heights::Heights;
 use higher::Higher;
 use overshoot::Choice;
-use reuse::{Done, Stock};
+use reuse::{Done, StoredWork};
 
 /// A closed interval of x, with the left limits of R at all its points.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -64,11 +64,11 @@ impl Plan {
         Ok(Self::reusing(job, &[])?.0)
     }
 
-    /// Plans the rows that are not yet in `stock`. The finished tasks come first.
-    fn with_stock(job: &Job, mut stock: Stock) -> Result<(Self, Vec<Option<Outcome>>), JobError> {
-        let wanted = std::mem::take(&mut stock.wanted);
+    /// Plans the rows that are not yet in `stored`. The finished tasks come first.
+    fn with_stored_work(job: &Job, mut stored: StoredWork) -> Result<(Self, Vec<Option<Outcome>>), JobError> {
+        let wanted = std::mem::take(&mut stored.wanted);
         let (sieved, analytic) = wanted.split_at(wanted.partition_point(|row| row.0 < job.sieve_below));
-        let (mut rows, mut tasks) = (stock.rows.clone(), Vec::new());
+        let (mut rows, mut tasks) = (stored.rows.clone(), Vec::new());
         for &(from, to) in sieved {
             rows.push(Row { from, to, height: None, logan: None, limited: false });
             tasks.push(Task(Work::Sieve(SieveTask { from: from.get() as u64, to: to.get() as u64 })));
@@ -78,11 +78,11 @@ impl Plan {
             analytic.iter().zip(&heights.choices).map(row).collect::<Vec<_>>()
         };
         let cost = |heights: &Heights| {
-            let work = Self::work(job, &heights.bands, &rows_of(heights), &stock);
-            work.map_or(f64::INFINITY, |(_, tasks)| tasks.iter().map(Task::cost).sum())
+            let work = Self::work(job, &heights.bands, &rows_of(heights), &stored);
+            work.map_or(f64::INFINITY, |(_, _, tasks)| tasks.iter().map(Task::cost).sum())
         };
         let heights = match analytic {
-            [] => Heights { bands: stock.bands(job), choices: Vec::new() },
+            [] => Heights { bands: stored.bands(job), choices: Vec::new() },
             _ => Heights::new(job, analytic, cost)?,
         };
         let planned = rows_of(&heights);
@@ -95,34 +95,45 @@ impl Plan {
         }
         rows.sort_by_key(|row| (row.from, row.to));
 
-        let (reused, bands) = Self::work(job, &heights.bands, &planned, &stock)?;
+        let (lowest, higher, bands) = Self::work(job, &heights.bands, &planned, &stored)?;
+        let reused = lowest.into_iter().chain(higher.into_iter().map(|place| stored.higher_task(place)));
         let (done, mut outcomes): (Vec<_>, Vec<_>) =
-            stock.done.iter().cloned().chain(reused).map(|(task, outcome)| (task, Some(outcome))).unzip();
+            stored.done.iter().cloned().chain(reused).map(|(task, outcome)| (task, Some(outcome))).unzip();
         let tasks: Vec<Task> = done.into_iter().chain(tasks).chain(bands).collect();
         outcomes.resize(tasks.len(), None);
         Ok((Self { job: job.clone(), rows, tasks }, outcomes))
     }
 
-    /// The bands for some new rows and for those in `stock`: the stored ones, and the others from the lowest up.
+    /// The bands for some new rows and for those in `stored`: the stored lowest ones, the places of the stored
+    /// higher ones, and the others from the lowest up.
     fn work(
         job: &Job,
         bands: &Bands,
         rows: &[AnalyticRow],
-        stock: &Stock,
-    ) -> Result<(Vec<Done>, Vec<Task>), JobError> {
-        let (mut reused, left) = stock.lowest_bands(job, bands, rows);
+        stored: &StoredWork,
+    ) -> Result<(Vec<Done>, Vec<usize>, Vec<Task>), JobError> {
+        let (reused, left) = stored.lowest_bands(job, bands, rows);
         let own =
             rows.iter().filter(|row| row.height > bands.lowest).map(|row| Need::above(bands.lowest, row));
-        let needs: Vec<Need> = stock.needs.iter().copied().chain(own).collect();
-        let higher = Higher::new(job, bands, &needs, &stock.higher)?;
-        reused.extend(higher.reused.into_iter().map(|place| stock.higher_task(place)));
+        let needs: Vec<Need> = stored.needs.iter().copied().chain(own).collect();
+        let higher = Higher::new(job, bands, &needs, &stored.higher)?;
         let lowest = bands.lowest_tasks(&left, job).into_iter().map(Work::Band);
-        Ok((reused, lowest.chain(higher.tasks.into_iter().map(Work::Unweighted)).map(Task).collect()))
+        Ok((
+            reused,
+            higher.reused,
+            lowest.chain(higher.tasks.into_iter().map(Work::Unweighted)).map(Task).collect(),
+        ))
     }
 
     /// The greatest height of a row.
     pub(crate) fn top(&self) -> u64 {
         self.rows.iter().filter_map(|row| row.height).max().unwrap_or(0)
+    }
+
+    /// How many times a task is computed on average. An audited one is computed twice.
+    #[doc(hidden)]
+    pub fn repetitions(&self) -> f64 {
+        1.0 + self.job.audit
     }
 
     /// The job.

@@ -129,14 +129,14 @@ impl<'a> Model<'a> {
     /// What an allowance and a lowest band up to `top` leave of the aim, negated.
     fn miss(&self, allowance: f64, top: u64) -> f64 {
         let c = f64::from(Logan::sharpness(self.to.get()));
-        // An average over a window ε = c/H wide drops the zeros from about H/√c on.
+        // An average over a range ε = c/H wide drops the zeros from about H/√c on.
         let loss = |top: u64| WITNESS_DEVIATIONS * (c.sqrt() * (top as f64).ln() / (PI * top as f64)).sqrt();
         match self.job.prove.zip(self.sighting.as_ref()) {
             Some((bound, (sighting, height))) => {
                 let peaks = sighting.peaks.iter().map(|&(peak, share)| peak + share * allowance);
                 peaks.fold(0.0, f64::max) + loss(top.min(*height)) - bound
             }
-            // A row too short for the window has a witness at a point, which loses the allowance again.
+            // A row too short for the average has a witness at a point, which loses the allowance again.
             None if 2.0 * c / top as f64 >= self.span => 2.0 * allowance + loss(top) - self.job.tolerance,
             None => allowance + loss(top) - self.job.tolerance,
         }

@@ -40,19 +40,19 @@ impl Plan {
         earlier: &[(Plan, Vec<Option<Outcome>>)],
     ) -> Result<(Self, Vec<Option<Outcome>>), JobError> {
         job.validate()?;
-        Self::with_stock(job, Stock::new(job, earlier, |earlier| job.may_reuse(earlier))?)
+        Self::with_stored_work(job, StoredWork::new(job, earlier, |earlier| job.may_reuse(earlier))?)
     }
 
     /// The same, but an earlier row keeps its height whatever options chose that.
     pub(crate) fn merging(job: &Job, earlier: &[Earlier]) -> Result<(Self, Vec<Option<Outcome>>), JobError> {
         job.validate()?;
-        Self::with_stock(job, Stock::new(job, earlier, |_| true)?)
+        Self::with_stored_work(job, StoredWork::new(job, earlier, |_| true)?)
     }
 }
 
 /// What earlier jobs have for a new one.
 #[derive(Default)]
-pub struct Stock<'a> {
+pub struct StoredWork<'a> {
     /// The ends of the rows that are yet to be planned.
     pub wanted: Vec<(Point, Point)>,
     /// The others, with their sieve tasks and weighted bands, and what they need beyond those.
@@ -68,9 +68,9 @@ pub struct Stock<'a> {
     widest: (u64, u64),
 }
 
-impl<'a> Stock<'a> {
+impl<'a> StoredWork<'a> {
     fn new(job: &Job, earlier: &'a [Earlier], keeps_rows: impl Fn(&Job) -> bool) -> Result<Self, JobError> {
-        let (mut stock, mut higher) = (Self { wanted: job.row_ends()?, ..Self::default() }, Vec::new());
+        let (mut stored, mut higher) = (Self { wanted: job.row_ends()?, ..Self::default() }, Vec::new());
         let usable = earlier.iter().filter(|(plan, _)| job.may_draw_on(&plan.job));
         let usable: Vec<_> =
             usable.filter_map(|it| Some((it, bounded(&Table::new(&it.0, &it.1).ok()?)))).collect();
@@ -79,33 +79,35 @@ impl<'a> Stock<'a> {
         for ((plan, outcomes), bounded) in usable {
             let finished =
                 plan.tasks.iter().zip(outcomes).filter_map(|(task, it)| Some((task, it.as_ref()?)));
-            let needs = stock.needs.len();
+            let needs = stored.needs.len();
             let is_taken = |row: &Row| match (row.height, (row.from, row.to)) {
                 (None, ends) => row.from < job.sieve_below && bounded.contains(&ends),
                 // A row that has no bounds yet gives way to one that has.
                 (_, ends) => keeps_rows(&plan.job) && (bounded.contains(&ends) || !anywhere.contains(&ends)),
             };
-            let taken = stock.take_rows(plan, outcomes, is_taken);
-            let is_inherited = stock.needs.len() > needs;
-            stock.done.extend(finished.clone().filter_map(|(task, outcome)| restrict(task, outcome, &taken)));
-            stock.rows.extend(taken);
+            let taken = stored.take_rows(plan, outcomes, is_taken);
+            let is_inherited = stored.needs.len() > needs;
+            stored
+                .done
+                .extend(finished.clone().filter_map(|(task, outcome)| restrict(task, outcome, &taken)));
+            stored.rows.extend(taken);
             for (task, outcome) in finished {
                 match &task.0 {
                     Work::Unweighted(task) => higher.push((Stored { task, is_inherited }, outcome)),
-                    Work::Band(band) if band.from == 0 => stock.lowest.push((task, outcome)),
+                    Work::Band(band) if band.from == 0 => stored.lowest.push((task, outcome)),
                     _ => {}
                 }
             }
             for task in plan.tasks.iter().filter(|_| is_inherited) {
                 if let Work::Unweighted(task) = &task.0 {
-                    stock.widest = (stock.widest.0.max(task.width), stock.widest.1.max(task.memory));
+                    stored.widest = (stored.widest.0.max(task.width), stored.widest.1.max(task.memory));
                 }
             }
         }
         // Wide bands lose the least.
         higher.sort_by_key(|(stored, _)| (!stored.is_inherited, std::cmp::Reverse(stored.task.width)));
-        (stock.higher, stock.outcomes) = higher.into_iter().unzip();
-        Ok(stock)
+        (stored.higher, stored.outcomes) = higher.into_iter().unzip();
+        Ok(stored)
     }
 
     /// The wanted rows whose own tasks are finished. An analytic one may still lack bands without weights.

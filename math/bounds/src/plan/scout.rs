@@ -35,6 +35,9 @@ fn look(rows: &[(Point, Point)], height: u64) -> Result<Vec<Sighting>, JobError>
     let rows = rows.iter().map(|&(from, to)| AnalyticRow { from, to, height, logan: None }).collect();
     let task = BandTask::new(0..height, Engine::Fixed, rows);
     let outcome = task.run(&Progress::default()).map_err(|error| JobError::Scout(error.to_string()))?;
+    // A coordinator runs no task that could use them.
+    psibound_numerics::keep_frequency_memory(0);
+    psibound_numerics::keep_grid(0);
     let sighting = |(row, [lower, upper]): (&AnalyticRow, &[crate::band::Share; 2])| {
         let (shrink, count) = ((row.from.get() as f64 / row.to.get() as f64).sqrt(), upper.peaks.len());
         let mut peaks: Vec<(f64, f64)> = Vec::new();

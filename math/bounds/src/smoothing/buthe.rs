@@ -14,9 +14,9 @@ use super::{Hypothesis, Logan, Side, require};
 pub struct LoganParameters {
     /// How fast Logan's function falls.
     pub c: f64,
-    /// The half-width of the window in log x.
+    /// The half-width of the average in log x.
     pub eps: f64,
-    /// How far the bound's point is from the window's centre, as a share of ε.
+    /// How far the bound's point is from the average's centre, as a share of ε.
     pub alpha: f64,
 }
 
@@ -131,7 +131,7 @@ mod tests {
     }
 
     #[test]
-    fn a_window_too_short_for_the_sieve_bound_is_refused() {
+    fn an_average_too_short_for_the_sieve_bound_is_refused() {
         let buthe =
             Buthe::new(LoganParameters { c: 20.0, eps: 1e-5, alpha: 0.1 }, 10_000, Side::Upper).unwrap();
         assert!(

@@ -37,7 +37,7 @@ pub struct Counterexample {
     pub from: Point,
     /// Its upper end.
     pub to: Point,
-    /// About where: the centre of the window whose average is the witness.
+    /// About where: the centre of the range whose average is the witness.
     pub near: Point,
     /// R is at least this there, or at most this if it is negative.
     pub value: f64,

@@ -176,7 +176,7 @@ impl<'a> Finished<'a> {
 
 impl Table {
     /// The most decimals in a table's numbers, and what [`Self::new`] rounds them to.
-    pub const DIGITS: usize = 9;
+    pub const DIGITS: usize = crate::remainders::DIGITS;
 
     /// The rows whose tasks are all done, and those that the bands so far [bound](TableRow::height_reached) less
     /// sharply. `outcomes` has a place for each of the plan's tasks.

@@ -4,11 +4,8 @@ use psibound_numerics::{Bound, CELL, FREQUENCY_BITS, Unit};
 
 use super::{SHORTENING, UnweightedOutcome, UnweightedTask, Windows};
 use crate::band::{Budget, Share, cost, is_plausible, most_places};
+use crate::outcome_error::require;
 use crate::{Discrepancy, OutcomeError};
-
-fn require(holds: bool, what: &'static str) -> Result<(), OutcomeError> {
-    if holds { Ok(()) } else { Err(OutcomeError(what)) }
-}
 
 impl UnweightedTask {
     /// All that a table needs to read an outcome.

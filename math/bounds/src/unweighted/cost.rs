@@ -3,10 +3,11 @@
 use std::ops::Range;
 
 use psibound_numerics::{Evaluator, Part};
+use psibound_zeta::COARSE_FROM;
 
 use super::{SCALES, UnweightedTask, Windows};
 use crate::Job;
-use crate::band::Search;
+use crate::band::ZeroSource;
 use crate::band::cost::{self, COARSE_ZERO, FINE_ZERO};
 
 /// In each FFT: the moments of a zero, the gaps and taps for a unit of scaled height, and a step of the grid.
@@ -33,14 +34,14 @@ impl UnweightedTask {
 
     /// The bytes that it needs on one thread.
     pub fn needs(&self, is_coarse: bool) -> u64 {
-        let search = Search { is_coarse, scale: self.scale.into(), ..Search::PLAIN };
-        cost::beside_grid(&self.last(), search) + self.grid()
+        let source = ZeroSource { is_coarse, scale: self.scale.into(), ..ZeroSource::PLAIN };
+        cost::beside_grid(&self.last(), source) + self.grid()
     }
 
     /// A coarse search takes a few more megabytes, which the smallest tasks lack.
-    pub(super) fn search(&self) -> Search<'static> {
+    pub(super) fn source(&self) -> ZeroSource<'static> {
         let is_coarse = self.memory >= self.needs(true);
-        Search { is_coarse, scale: self.scale.into(), ..Search::PLAIN }
+        ZeroSource { is_coarse, scale: self.scale.into(), ..ZeroSource::PLAIN }
     }
 
     pub(super) fn widest(&self) -> u64 {
@@ -71,7 +72,7 @@ impl UnweightedTask {
 
     /// Of a band's zeros, and of each of its FFTs.
     pub(super) fn costs(&self, band: &Range<u64>) -> [f64; 2] {
-        let each = if band.start >= 1 << 22 { COARSE_ZERO } else { FINE_ZERO };
+        let each = if band.start >= COARSE_FROM { COARSE_ZERO } else { FINE_ZERO };
         let (zeros, units) =
             (cost::count(band.start, band.end), (band.end - band.start) * u64::from(self.scale));
         let grid = STEP * cost::steps_of_grid(Evaluator::memory(units, Part::Modulus));

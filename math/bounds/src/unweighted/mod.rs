@@ -12,12 +12,11 @@ mod windows;
 
 use std::ops::Range;
 
-use psibound_numerics::{Bound, Evaluator, Interval, Part, Peak, TILE, Unit};
+use psibound_numerics::{Bound, Evaluator, Interval, Part, Peak, Unit};
 use psibound_zeta::{Checks, ZeroFiles};
 use serde::{Deserialize, Serialize};
 
-use crate::band::{self, Budget, Search, Share, Zeros};
-use crate::job::MOST_HEIGHT;
+use crate::band::{self, Budget, Share, ZeroSource, Zeros};
 use crate::{Engine, Progress, TaskError};
 pub use tiling::{Link, Need, Tiling};
 pub use windows::{MARGIN, Windows};
@@ -61,17 +60,13 @@ pub struct UnweightedOutcome {
 impl UnweightedTask {
     pub fn is_well_formed(&self) -> bool {
         let Self { from, to, width, windows, scale, .. } = *self;
-        let heights = from.is_multiple_of(TILE) && to.is_multiple_of(TILE) && from < to && to <= MOST_HEIGHT;
-        let inside =
-            |files: &ZeroFiles| files.is_well_formed() && files.within(from, to).as_ref() == Some(files);
-        heights
+        band::are_well_formed(from..to, self.files.as_ref())
             && width.is_power_of_two()
             && (LEAST_WIDTH..1 << 36).contains(&width)
             && to.div_ceil(width) - from / width <= MOST_BANDS
             && windows.is_well_formed()
             && SCALES.contains(&scale)
             && windows.len().is_multiple_of(2 * scale)
-            && self.files.as_ref().is_none_or(inside)
     }
 
     pub fn bands(&self) -> impl Iterator<Item = Range<u64>> + Clone + use<> {
@@ -89,10 +84,10 @@ impl UnweightedTask {
             let [of_zeros, of_fft] = self.costs(&heights);
             let (read, each) =
                 (self.files_in(&heights), of_zeros / band::cost::count(heights.start, heights.end).max(1.0));
-            let search = Search { files: read.as_ref(), ..self.search() };
-            let search = band::cost::make_room(self.memory, &heights, self.grid(), search);
+            let source = ZeroSource { files: read.as_ref(), ..self.source() };
+            let source = band::cost::make_room(self.memory, &heights, self.grid(), source);
             let zeros =
-                Zeros::find(heights, search, |found| progress.reach((spent + found as f64 * each) / total))?;
+                Zeros::find(heights, source, |found| progress.reach((spent + found as f64 * each) / total))?;
             spent += of_zeros;
             bands.push(self.share(&zeros, || {
                 spent += of_fft;

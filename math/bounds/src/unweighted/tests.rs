@@ -25,7 +25,7 @@ fn largest(zeros: &Zeros, window: u32, width: u64) -> f64 {
 #[test]
 fn each_window_is_bounded_closely_at_any_scale() {
     for from in [0, 1 << 23, 100_000_000_000] {
-        let zeros = Zeros::find(from..from + 2048, Search::PLAIN, |_| Ok(())).unwrap();
+        let zeros = Zeros::find(from..from + 2048, ZeroSource::PLAIN, |_| Ok(())).unwrap();
         for (scale, engine) in [(1, Engine::Float), (4, Engine::Fixed), (32, Engine::Fixed)] {
             let task = task(from..from + 2048, scale, engine);
             let outcome = task.run(&Progress::default()).unwrap();

@@ -7,43 +7,16 @@ use std::sync::Arc;
 
 use psibound_tabular::Place;
 use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
 
 use super::compare::{compare, meet};
 use super::folder::Folder;
 use super::reader::Reader;
 use super::{FileError, ZeroFiles};
 use crate::segment::{Generator, settle};
-use crate::{Band, Height, Segment, Zero, ZetaError, expected_count, low};
+use crate::{Band, Checks, Height, Segment, Zero, ZetaError, expected_count, first_zeros};
 
 /// The heights at an end of a segment whose zeros are proved afresh.
 const PROBE: Height = Height::new(32);
-
-/// What was checked of zeros from files.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Checks {
-    /// How many were read.
-    pub zeros: u64,
-    /// At how many heights their number was compared with Turing's count.
-    pub turing_counts: u64,
-    /// How many of them were matched with a proved sign change.
-    pub sign_changes: u64,
-    /// Whether all their files had MD5 sums, which then matched.
-    pub md5: bool,
-}
-
-impl std::ops::Add for Checks {
-    type Output = Self;
-    fn add(self, other: Self) -> Self {
-        Self {
-            zeros: self.zeros.saturating_add(other.zeros),
-            turing_counts: self.turing_counts.saturating_add(other.turing_counts),
-            sign_changes: self.sign_changes.saturating_add(other.sign_changes),
-            md5: self.md5 && other.md5,
-        }
-    }
-}
 
 struct Stream {
     folder: Arc<Folder>,
@@ -97,7 +70,8 @@ impl Stream {
         }
         let (reader, generator) = (Reader::new(&folder, files.accuracy, from)?, band.generator());
         // The lowest zeros weigh the most, and are all found for any count there.
-        let first = generator.segment(from, Height(from.0 + PROBE.0).max(Height::new(low::END)).min(to))?;
+        let first =
+            generator.segment(from, Height(from.0 + PROBE.0).max(Height::new(first_zeros::END)).min(to))?;
         let mut stream = Self {
             folder,
             accuracy: files.accuracy,

@@ -19,7 +19,6 @@ use std::path::PathBuf;
 use psibound_numerics::TILE;
 use serde::{Deserialize, Serialize};
 
-pub use checked::Checks;
 pub(crate) use checked::segments;
 pub use compare::Comparison;
 pub use error::FileError;

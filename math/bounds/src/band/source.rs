@@ -1,0 +1,45 @@
+//! How a band's zeros are obtained.
+
+use std::ops::Range;
+
+use psibound_numerics::TILE;
+use psibound_zeta::{Band, Height, ZeroFiles, ZetaError};
+
+use crate::job::MOST_HEIGHT;
+
+/// From here on the coefficients vary so slowly that the zeros of a cell share one.
+pub const FLAT_FROM: u64 = 1 << 24;
+
+/// Where a band's zeros come from, and how they are packed.
+#[derive(Clone, Copy)]
+pub struct ZeroSource<'a> {
+    pub files: Option<&'a ZeroFiles>,
+    /// For the generator's threads.
+    pub memory: u64,
+    /// Whether radii of a few 10⁻⁷ will do.
+    pub is_coarse: bool,
+    /// A power of two by which the heights are multiplied. A sum at y then has its value at y/`scale`.
+    pub scale: u64,
+}
+
+impl ZeroSource<'_> {
+    /// For sums with weights.
+    pub const PLAIN: Self = Self { files: None, memory: u64::MAX, is_coarse: false, scale: 1 };
+
+    pub fn band(&self, heights: &Range<u64>) -> Result<Band, ZetaError> {
+        let band =
+            Band::new(Height::new(heights.start), Height::new(heights.end))?.within_memory(self.memory);
+        Ok(if self.is_coarse { band.coarse() } else { band })
+    }
+}
+
+/// Whether a task may have these heights, and these files within them.
+pub fn are_well_formed(Range { start: from, end: to }: Range<u64>, files: Option<&ZeroFiles>) -> bool {
+    let is_inside =
+        |files: &ZeroFiles| files.is_well_formed() && files.within(from, to).as_ref() == Some(files);
+    from.is_multiple_of(TILE)
+        && to.is_multiple_of(TILE)
+        && from < to
+        && to <= MOST_HEIGHT
+        && files.is_none_or(is_inside)
+}

@@ -1,0 +1,6 @@
+//! From the samples of a bandlimited function to its values and bounds between them.
+
+pub mod bandlimited;
+pub mod stencil;
+pub mod supremum;
+pub mod upsampling;

@@ -1,0 +1,222 @@
+//! From a sum's samples to bounds at every point between them.
+//!
+//! The interpolant on a cell is a weighted sum of the samples around it. Most cells are dismissed by
+//! that alone, since they cannot beat the largest value so far. On the others it is evaluated at nine
+//! points, and its second derivative bounds it between those.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use crate::interpolation::bandlimited::{BANDLIMITED, Bandlimited, HALF, NEAR};
+use crate::simd::*;
+use crate::sums::sample_grid::{Part, SampleGrid};
+use crate::{Bound, Interval, ORDER, horner};
+
+/// Cells that are screened together.
+const STRETCH: usize = 1024;
+/// Samples read beyond each end of a stretch.
+const MARGIN: usize = HALF.next_multiple_of(LANES);
+/// Steps across a cell.
+const STEPS: usize = 8;
+
+/// The largest value that was found between two borders.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Peak {
+    /// The value. The supremum is at most this and the [`Errors`] together.
+    pub value: f64,
+    /// About where it is. That can be up to one sample beyond a border.
+    pub y: f64,
+}
+
+/// Everything by which a supremum can exceed its [`Peak`].
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Errors {
+    /// The rounding of each term's weight and phase.
+    pub terms: Bound,
+    /// The FFT scheme, in exact arithmetic.
+    pub approximation: Bound,
+    /// Round-off, from the grid to the interpolant.
+    pub round_off: Bound,
+    /// The interpolation's omitted taps and coefficients.
+    pub truncation: Bound,
+    /// The step from finitely many interpolated points to all.
+    pub between_points: Bound,
+}
+
+impl Errors {
+    /// Their sum.
+    pub fn total(&self) -> Bound {
+        self.terms + self.approximation + self.round_off + self.truncation + self.between_points
+    }
+
+    /// From the errors of a sum's samples to those of their interpolant.
+    pub(crate) fn interpolated(self, mass: Bound) -> Self {
+        let rule = &*BANDLIMITED;
+        let (size, lebesgue) = (mass + self.total(), rule.stencil.lebesgue());
+        // Each part of a value has the stencil's round-off. Screening takes under 16 roundings of numbers
+        // below 6·size, and a real part's screening also takes a constant to interpolate to itself.
+        let arithmetic = (rule.stencil.round_off() * 2.0 + Bound::ROUNDING * 96.0) * size;
+        Self {
+            terms: self.terms * lebesgue,
+            approximation: self.approximation * lebesgue,
+            round_off: self.round_off * lebesgue + arithmetic,
+            truncation: rule.truncation * size * 2.0,
+            between_points: Bound::ZERO,
+        }
+    }
+}
+
+/// Bounds on a sum.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Suprema {
+    /// One for each two neighbouring borders.
+    pub peaks: Vec<Peak>,
+    /// They hold for every peak.
+    pub errors: Errors,
+    /// A bound on Σ|weight|.
+    pub mass: Bound,
+}
+
+/// A sum's samples on a [`SampleGrid`].
+pub(crate) trait Samples: Sync {
+    /// Fills `re` and `im` with the samples from `first` on. It and their length are multiples of 8.
+    fn read<S: Simd>(&self, simd: S, first: i64, re: &mut [f64], im: &mut [f64]);
+}
+
+/// Bounds a sum whose interpolant has the given errors.
+pub(crate) fn suprema(
+    samples: &impl Samples,
+    errors: Errors,
+    mass: Bound,
+    sample_grid: &SampleGrid,
+    part: Part,
+    borders: &[Interval],
+) -> Suprema {
+    let rule = &*BANDLIMITED;
+    let scan = |ends: &[Interval]| {
+        let first = sample_grid.position(&ends[0]).lower().floor() as i64;
+        let last = sample_grid.position(&ends[1]).upper().floor() as i64;
+        assert!(first <= last && first.abs().max(last.abs()) + 2 * MARGIN as i64 <= sample_grid.reach);
+        let mut scan =
+            Scan { rule, part, cells: first..last + 1, best: f64::MIN, position: 0.0, bound: f64::MIN };
+        crate::vectorize!(simd => scan.run(simd, samples));
+        (
+            Peak { value: scan.best, y: sample_grid.point(scan.position) },
+            Bound::rounded((scan.bound - scan.best).max(0.0), 1),
+        )
+    };
+    let (peaks, gaps): (Vec<Peak>, Vec<Bound>) = borders.par_windows(2).map(scan).unzip();
+
+    let between_points = gaps.into_iter().fold(Bound::ZERO, Bound::max);
+    Suprema { peaks, errors: Errors { between_points, ..errors }, mass }
+}
+
+struct Scan {
+    rule: &'static Bandlimited,
+    part: Part,
+    /// Cell k lies between the samples k and k + 1.
+    cells: Range<i64>,
+    /// The largest value at a point, its position, and a bound on the cells that were not dismissed.
+    best: f64,
+    position: f64,
+    bound: f64,
+}
+
+impl Scan {
+    #[inline(always)]
+    fn run<S: Simd>(&mut self, simd: S, samples: &impl Samples) {
+        let [mut re, mut im, mut values] = [[0.0; STRETCH + 2 * MARGIN]; 3];
+        for first in (self.cells.start & -(LANES as i64)..self.cells.end).step_by(STRETCH) {
+            let cells = STRETCH.min((self.cells.end - first) as usize).next_multiple_of(LANES);
+            let len = cells + 2 * MARGIN;
+            samples.read(simd, first - MARGIN as i64, &mut re[..len], &mut im[..len]);
+            let (mut least, mut most) = (f64x8::splat(simd, f64::MAX), f64x8::splat(simd, f64::MIN));
+            for at in (0..len).step_by(LANES) {
+                let value = self.value(Complex { re: load(simd, &re, at), im: load(simd, &im, at) });
+                (least, most) = (least.min(value), most.max(value));
+                store(value, &mut values, at);
+            }
+            let (least, most) = (least.reduce_min(), most.reduce_max());
+            let far = self.rule.far * if self.part == Part::Real { most - least } else { most };
+
+            // The samples are values too, and noting them first lets far more cells be dismissed.
+            let position = |at: usize| counting(simd, (first + at as i64 - MARGIN as i64) as f64);
+            if most > self.best {
+                for at in (MARGIN..MARGIN + cells).step_by(LANES) {
+                    self.note(self.inside(position(at), load(simd, &values, at)), position(at));
+                }
+            }
+            for at in (MARGIN..MARGIN + cells).step_by(LANES) {
+                if self
+                    .inside(position(at), self.screen(simd, &values, at) + far)
+                    .simd_gt(self.best)
+                    .any_true()
+                {
+                    self.refine(simd, &re, &im, at, position(at));
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn value<S: Simd>(&self, sample: Complex<f64x8<S>>) -> f64x8<S> {
+        if self.part == Part::Real { sample.re } else { sample.modulus() }
+    }
+
+    /// Blanks the lanes whose cells are not ours.
+    #[inline(always)]
+    fn inside<S: Simd>(&self, cells: f64x8<S>, values: f64x8<S>) -> f64x8<S> {
+        let ours = cells.simd_ge(self.cells.start as f64) & cells.simd_lt(self.cells.end as f64);
+        ours.select(values, f64x8::splat(cells.simd, f64::MIN))
+    }
+
+    #[inline(always)]
+    fn note<S: Simd>(&mut self, values: f64x8<S>, positions: f64x8<S>) {
+        if values.simd_gt(self.best).any_true() {
+            self.best = values.reduce_max();
+            self.position = positions[values.simd_eq(self.best).to_bitmask().trailing_zeros() as usize];
+        }
+    }
+
+    /// A bound on the near taps' share of eight cells. A real part is measured from its cell's sample.
+    #[inline(always)]
+    fn screen<S: Simd>(&self, simd: S, values: &[f64], at: usize) -> f64x8<S> {
+        let base = if self.part == Part::Real { load(simd, values, at) } else { f64x8::splat(simd, 0.0) };
+        let mut bound = base;
+        for i in 0..NEAR {
+            let (left, right) = (load(simd, values, at - i) - base, load(simd, values, at + 1 + i) - base);
+            let (larger, smaller) = (left.abs().max(right.abs()), left.abs().min(right.abs()));
+            // Neither of the nearest two kernels can take all of their sum.
+            bound = match i {
+                0 => (larger - smaller)
+                    .mul_add_precise(self.rule.single, smaller.mul_add_precise(self.rule.near[0], bound)),
+                _ => larger.mul_add_precise(self.rule.near[i], bound),
+            };
+        }
+        bound
+    }
+
+    #[inline(always)]
+    fn refine<S: Simd>(&mut self, simd: S, re: &[f64], im: &[f64], at: usize, cells: f64x8<S>) {
+        let zero = f64x8::splat(simd, 0.0);
+        let re = self.rule.stencil.fit_along(simd, re, at);
+        let im =
+            if self.part == Part::Real { [zero; ORDER] } else { self.rule.stencil.fit_along(simd, im, at) };
+        let mut most = f64x8::splat(simd, f64::MIN);
+        for step in 0..=STEPS {
+            let fraction = step as f64 / STEPS as f64;
+            let u = f64x8::splat(simd, 2.0 * fraction - 1.0);
+            let values = self.inside(cells, self.value(Complex { re: horner(&re, u), im: horner(&im, u) }));
+            self.note(values, cells + fraction);
+            most = most.max(values);
+        }
+        // Points h = 2/STEPS apart leave at most h²/8 times the second derivative between them.
+        let mut bend = zero;
+        for j in 2..ORDER {
+            bend = (re[j].abs() + im[j].abs()).mul_add_precise((j * (j - 1)) as f64, bend);
+        }
+        let bounds = bend.mul_add_precise(1.001 / (2 * STEPS * STEPS) as f64, most);
+        self.bound = self.bound.max(bounds.reduce_max());
+    }
+}

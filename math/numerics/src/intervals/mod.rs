@@ -1,0 +1,4 @@
+//! Arithmetic that rounds outward.
+
+pub mod bound;
+pub mod interval;

@@ -1,0 +1,166 @@
+//! The fixed-point scheme: 64-bit integers from the terms to the samples, the same bits everywhere.
+
+use super::integers::{BITS, IntegerExp, Integers, ONE, factor, product, scaled, shifted, times, units};
+use super::spread::KERNEL;
+use super::{Scheme, ShortFft};
+use crate::fft::{Block, Fft};
+use crate::simd::*;
+use crate::sums::frequencies::{CELL, Tile};
+use crate::sums::sample_grid::CENTRE_BITS;
+use crate::{Bound, Sum, Weight};
+
+const TAPS: usize = 10;
+const MOMENTS: usize = 10;
+/// Fractional bits of a tap's coefficient.
+const TAP_BITS: i32 = 32;
+
+/// The grid's fractional bits. The mass stays below 2⁵⁴ units, and so does every sum in the FFT, but for its errors.
+pub fn scale(mass: Bound) -> i32 {
+    54 - ((mass.get().max(1e-100).to_bits() >> 52) as i32 - 1022)
+}
+
+pub struct Fixed {
+    centre: i64,
+    /// Fractional bits of the grid.
+    scale: i32,
+    /// The first half, with each coefficient in every lane.
+    taps: [[[i64; LANES]; MOMENTS]; TAPS / 2],
+    exp: &'static IntegerExp,
+}
+
+impl Scheme<TAPS> for Fixed {
+    type Numbers = Integers;
+    type Fft = Fft<Integers>;
+
+    fn unit(&self) -> f64 {
+        Bound::power_of_two(-self.scale).get()
+    }
+
+    /// The weight is rounded, the phase is cut to 2⁻³² turns, and their product is cut.
+    fn term_error(&self) -> Bound {
+        (units(0.71 + 1.58 + 1.42) + self.exp.error) * 1.01
+    }
+
+    /// Moment j is cut j times a term and once a cell, and each tap's coefficients are rounded and its
+    /// value is cut.
+    fn spreading_error(&self, mass: Bound, width: u64) -> Bound {
+        let moments = KERNEL.weighted(|j| units(1.42) * (j + 2) as f64);
+        let coefficients = Bound::power_of_two(-TAP_BITS - 1) * (TAPS * MOMENTS) as f64;
+        (moments + coefficients) * mass * 1.01
+            + Bound::new(1.42) * self.unit() * (TAPS as u64 * width / CELL) as f64
+    }
+
+    #[inline(always)]
+    fn taps<S: Simd, W: Weight>(
+        &self,
+        simd: S,
+        sum: &Sum<W>,
+        tile: &Tile,
+        mut emit: impl FnMut(usize, Block),
+    ) {
+        let (moments, shift) = self.moments(simd, sum, tile);
+        for (i, coefficients) in self.taps.iter().enumerate() {
+            let [mut even, mut odd] = [Complex { re: i64x8::splat(simd, 0), im: i64x8::splat(simd, 0) }; 2];
+            for j in 0..MOMENTS / 2 {
+                even = even + scaled(moments[2 * j], i64x8::load_array(simd, coefficients[2 * j]));
+                odd = odd + scaled(moments[2 * j + 1], i64x8::load_array(simd, coefficients[2 * j + 1]));
+            }
+            emit(i, Block::new::<S, Integers>(shifted(even + odd, shift)));
+            emit(TAPS - 1 - i, Block::new::<S, Integers>(shifted(even - odd, shift)));
+        }
+    }
+}
+
+impl ShortFft for Fft<Integers> {
+    type Room = ();
+
+    /// An input meets at most log₂(len)/2 + 1 roots. Each product with one is cut by less than √2
+    /// units, and fewer than len/2 of them flow into one output.
+    fn error(total: Bound, len: usize, unit: f64) -> Bound {
+        Integers::root_error() * f64::from(len.ilog2() / 2 + 1) * total * 1.01 + Bound::new(unit) * len as f64
+    }
+
+    #[inline(always)]
+    fn turn<S: Simd>(block: &Block, root: Complex<f64x8<S>>) -> Block {
+        Block::new::<S, Integers>(times(block.load::<S, Integers>(root.re.simd), factor(root, ONE)))
+    }
+
+    #[inline(always)]
+    fn read<S: Simd>(simd: S, block: &Block) -> Complex<f64x8<S>> {
+        let value = block.load::<S, Integers>(simd);
+        Complex { re: value.re.to_float(), im: value.im.to_float() }
+    }
+
+    fn new(len: usize) -> Self {
+        Self::new(len)
+    }
+
+    #[inline(always)]
+    fn run<S: Simd>(&self, simd: S, blocks: &mut [Block], (): &mut ()) {
+        self.run(simd, blocks);
+    }
+
+    #[inline(always)]
+    fn place(&self, k: usize) -> usize {
+        self.place(k)
+    }
+}
+
+impl Fixed {
+    /// For a sum with this mass, turned to a sample_grid's centre.
+    pub fn new(mass: Bound, centre: i64) -> Self {
+        let taps = std::array::from_fn(|i| {
+            let tap = &KERNEL.taps[i];
+            // Each coefficient fits 32 bits, and their sum of products with the moments fits 64.
+            assert!(
+                tap.coefficients.iter().all(|c| c.abs() < 0.49)
+                    && tap.weighted(|_| Bound::new(1.0)).get() < 1.9
+            );
+            tap.coefficients.map(|c| [(c * Bound::power_of_two(TAP_BITS).get()).round() as i64; LANES])
+        });
+        Self { centre, scale: scale(mass), taps, exp: IntegerExp::get() }
+    }
+
+    /// A tile's moments as factors, and the shift that takes their products with the taps to the grid.
+    #[inline(always)]
+    fn moments<S: Simd, W: Weight>(
+        &self,
+        simd: S,
+        sum: &Sum<W>,
+        tile: &Tile,
+    ) -> ([Complex<i64x8<S>>; MOMENTS], u32) {
+        let exponent = sum.exponent(tile);
+        let scale = Bound::power_of_two(BITS as i32 - exponent).get();
+        let centre = i64x8::splat(simd, self.centre);
+        let cell_turns = multiply_halves(tile.centres(simd), centre) << (31 - CENTRE_BITS);
+        let mut moments = [Complex { re: i64x8::splat(simd, 0), im: i64x8::splat(simd, 0) }; MOMENTS];
+        sum.each_layer(
+            simd,
+            tile,
+            #[inline(always)]
+            |weights| factor(weights, scale),
+            #[inline(always)]
+            |offsets, weights| {
+                let turn = self.exp.at(cell_turns + (multiply_halves(offsets, centre) >> CENTRE_BITS));
+                let mut term = shifted(product(weights, turn), BITS);
+                for moment in &mut moments {
+                    *moment = *moment + term;
+                    term = shifted(scaled(term, offsets), 31);
+                }
+            },
+        );
+        let depth = tile.layers.len().next_power_of_two().ilog2();
+        for moment in &mut moments {
+            *moment = shifted(*moment, depth);
+        }
+        let shift = BITS as i32 + TAP_BITS - exponent - depth as i32 - self.scale;
+        (
+            moments,
+            if tile.layers.is_empty() {
+                0
+            } else {
+                u32::try_from(shift.min(63)).expect("the mass counts this tile")
+            },
+        )
+    }
+}

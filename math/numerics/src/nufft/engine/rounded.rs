@@ -1,0 +1,57 @@
+//! The fixed-point FFT for a sum without weights. Its terms are spread in doubles, and the grid is then rounded.
+//!
+//! Such a sum has few terms to a cell, so the taps take most of the time, and they are quicker in doubles. Only
+//! correctly rounded operations are used, so the bits are still the same everywhere.
+
+use super::fixed::scale;
+use super::float::WideFloat;
+use super::integers::{Integers, factor};
+use super::{Scheme, WIDE_TAPS};
+use crate::fft::{Block, Doubles, Fft};
+use crate::simd::*;
+use crate::sums::frequencies::{CELL, Tile};
+use crate::{Bound, Sum, Weight};
+
+/// A point of the grid draws on 12 cells of at most 128 terms below 1, so it stays below 2⁵¹ units.
+const MOST_BITS: i32 = 40;
+
+pub struct Rounded {
+    doubles: WideFloat,
+    /// Fractional bits of the grid.
+    scale: i32,
+}
+
+impl Rounded {
+    pub fn new(mass: Bound, centre: i64) -> Self {
+        Self { doubles: WideFloat::wide(centre), scale: scale(mass).min(MOST_BITS) }
+    }
+}
+
+impl Scheme<WIDE_TAPS> for Rounded {
+    type Numbers = Doubles;
+    type Fft = Fft<Integers>;
+
+    fn unit(&self) -> f64 {
+        Bound::power_of_two(-self.scale).get()
+    }
+
+    fn term_error(&self) -> Bound {
+        self.doubles.term_error()
+    }
+
+    /// Each point under the frequencies, or within the taps' reach of them, is rounded once.
+    fn spreading_error(&self, mass: Bound, width: u64) -> Bound {
+        self.doubles.spreading_error(mass, width)
+            + Bound::new(0.71) * self.unit() * (width / CELL + WIDE_TAPS as u64) as f64
+    }
+
+    #[inline(always)]
+    fn taps<S: Simd, W: Weight>(&self, simd: S, sum: &Sum<W>, tile: &Tile, emit: impl FnMut(usize, Block)) {
+        self.doubles.taps(simd, sum, tile, emit);
+    }
+
+    #[inline(always)]
+    fn finish<S: Simd>(&self, value: Complex<f64x8<S>>) -> Block {
+        Block::new::<S, Integers>(factor(value, Bound::power_of_two(self.scale).get()))
+    }
+}

@@ -1,0 +1,173 @@
+//! The frequencies of a long sum, packed for SIMD in about five bytes each.
+//!
+//! The axis is cut into *cells* 4 wide, and eight neighbouring cells form a *tile*. A tile is a stack of
+//! layers: each holds one frequency from every cell that has one left, as an offset from its centre.
+
+use std::hint::select_unpredictable;
+use std::ops::Range;
+
+use bytemuck::{Pod, Zeroable, cast_slice};
+use fearless_simd::mask64x8;
+use memmap2::MmapMut;
+
+use crate::pages;
+use crate::simd::*;
+
+/// The width of a cell.
+pub const CELL: u64 = 4;
+/// The width of a tile. Ranges of frequencies start and end on its multiples.
+pub const TILE: u64 = CELL * LANES as u64;
+/// Fractional bits of a frequency. Packing moves it by at most one such unit, and never out of its cell.
+pub const FREQUENCY_BITS: u32 = 30;
+/// The most frequencies in a cell.
+pub(crate) const MOST_LAYERS: usize = 128;
+const ABSENT: i32 = i32::MIN;
+
+/// One frequency from each of a tile's cells, or a gap.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(transparent)]
+pub(crate) struct Layer([i32; LANES]);
+
+impl Layer {
+    /// The offsets in units of 2⁻³¹ half cells, and which of them are gaps.
+    #[inline(always)]
+    pub fn offsets<S: Simd>(&self, simd: S) -> (i64x8<S>, mask64x8<S>) {
+        let offsets = i64x8::load_array(simd, self.0.map(i64::from));
+        (offsets, offsets.simd_eq(i64::from(ABSENT)))
+    }
+}
+
+/// The frequencies in one range.
+pub struct Run {
+    range: Range<u64>,
+    /// The layers, and then `starts`.
+    pages: MmapMut,
+    /// The bytes that say where each tile's layers start, and where the last one's end.
+    starts: Range<usize>,
+}
+
+impl Run {
+    /// Packs ascending frequencies given by their distances from the range's start, rounded down to
+    /// [`FREQUENCY_BITS`]. Panics if one lies outside the range, or more than 128 share a cell.
+    pub fn new(range: Range<u64>, distances: impl Iterator<Item = u64>) -> Self {
+        const EMPTY: Layer = Layer([ABSENT; LANES]);
+        assert!(range.start.is_multiple_of(TILE) && range.end.is_multiple_of(TILE));
+        let tiles = ((range.end - range.start) / TILE) as usize;
+        let mut starts = vec![u32::MAX; tiles + 1];
+        let mut layers = vec![EMPTY; distances.size_hint().0 / LANES + tiles + tiles / 2];
+        // Cells and tiles end at random, so nothing here branches on that.
+        let (mut last, mut start, mut layer, mut end) = (0, 0usize, 0usize, 0usize);
+        for distance in distances {
+            let (cell, tile) = (distance >> 32, (distance >> 32) as usize / LANES);
+            assert!(distance >= last && tile < tiles, "frequencies must not decrease, or leave the range");
+            start = select_unpredictable(tile == (last >> 32) as usize / LANES, start, end);
+            layer = select_unpredictable(cell == last >> 32, layer, start);
+            if layer == layers.len() {
+                layers.resize(layer + layer / 16 + 1, EMPTY);
+            }
+            layers[layer].0[cell as usize % LANES] = (distance as i32 ^ ABSENT).max(ABSENT + 1);
+            (last, layer, starts[tile]) = (distance, layer + 1, start as u32);
+            end = end.max(layer);
+        }
+        layers.truncate(end);
+        // An empty tile starts where the next one does.
+        let mut next = u32::try_from(end).expect("a run is short");
+        for start in starts.iter_mut().rev() {
+            *start = next.min(*start);
+            assert!((next - *start) as usize <= MOST_LAYERS, "too many frequencies share a cell");
+            next = *start;
+        }
+
+        let middle = size_of_val(&layers[..]);
+        let end = middle + size_of_val(&starts[..]);
+        let mut pages = memory_pool::take(end);
+        pages[..middle].copy_from_slice(cast_slice(&layers));
+        pages[middle..end].copy_from_slice(cast_slice(&starts));
+        Self { range, pages, starts: middle..end }
+    }
+
+    /// What it was made with.
+    pub fn range(&self) -> &Range<u64> {
+        &self.range
+    }
+}
+
+/// Runs that follow one another.
+#[derive(Default)]
+pub struct Frequencies(Vec<Run>);
+
+impl Frequencies {
+    /// Adds a run, which must start where the last one ends.
+    pub fn push(&mut self, run: Run) {
+        assert!(self.0.last().is_none_or(|last| last.range.end == run.range.start));
+        self.0.push(run);
+    }
+
+    pub(crate) fn covers(&self, range: &Range<u64>) -> bool {
+        let ends = self.0.first().zip(self.0.last());
+        ends.is_some_and(|(first, last)| first.range.start <= range.start && range.end <= last.range.end)
+    }
+
+    /// The tiles in a range whose ends are multiples of [`TILE`].
+    pub(crate) fn tiles(&self, range: Range<u64>) -> impl Iterator<Item = Tile<'_>> {
+        let runs = &self.0[self.0.partition_point(|run| run.range.end <= range.start)..];
+        runs.iter().take_while(move |run| run.range.start < range.end).flat_map(move |run| {
+            let layers: &[Layer] = cast_slice(&run.pages[..run.starts.start]);
+            let starts: &[u32] = cast_slice(&run.pages[run.starts.clone()]);
+            (run.range.start.max(range.start)..run.range.end.min(range.end)).step_by(TILE as usize).map(
+                move |start| {
+                    let index = ((start - run.range.start) / TILE) as usize;
+                    Tile { start, layers: &layers[starts[index] as usize..starts[index + 1] as usize] }
+                },
+            )
+        })
+    }
+}
+
+impl Drop for Frequencies {
+    fn drop(&mut self) {
+        memory_pool::give_back(self.0.drain(..).map(|run| run.pages));
+    }
+}
+
+pub(crate) struct Tile<'a> {
+    pub start: u64,
+    pub layers: &'a [Layer],
+}
+
+impl Tile<'_> {
+    /// The cells' centres, in half cells.
+    #[inline(always)]
+    pub fn centres<S: Simd>(&self, simd: S) -> i64x8<S> {
+        i64x8::load_array(simd, [1, 3, 5, 7, 9, 11, 13, 15]) + (self.start / (CELL / 2)) as i64
+    }
+}
+
+/// The coefficient of a sum's term, as a function of its frequency.
+pub trait Weight: Sync {
+    /// The coefficients, for frequencies that are rounded to doubles. Mark it `#[inline(always)]`.
+    fn at<S: Simd>(&self, frequency: f64x8<S>) -> Complex<f64x8<S>>;
+
+    /// A bound on their moduli from `frequency` on. It sets the scale, and is checked, not believed.
+    fn ceiling(&self, frequency: f64) -> f64;
+}
+
+/// The weight 1, short by [`Self::ERROR`] so that it stays below a power of two.
+pub struct Unit;
+
+impl Unit {
+    /// 1 less the weight.
+    pub const ERROR: f64 = 1.0 / (1u64 << 40) as f64;
+}
+
+impl Weight for Unit {
+    #[inline(always)]
+    fn at<S: Simd>(&self, frequency: f64x8<S>) -> Complex<f64x8<S>> {
+        Complex::splat(frequency.simd, 1.0 - Self::ERROR, 0.0)
+    }
+
+    #[inline(always)]
+    fn ceiling(&self, _: f64) -> f64 {
+        1.0 - Self::ERROR
+    }
+}

@@ -1,0 +1,88 @@
+//! The commands that administer a coordinator. `jobs` and `workers` need no options of their own, and stand here.
+
+pub mod cancel;
+pub mod drain;
+pub mod status;
+pub mod submit;
+
+use anyhow::{Result, bail};
+use clap::Args;
+use psibound_coordinator::{Client, JobState, JobStatus, WorkerStatus};
+use psibound_report::units;
+use serde_json::json;
+
+use crate::options::AccessArg;
+use crate::output::{Output, columns, job_status};
+
+/// The options of every command here: whom to ask, and how to print the answer.
+#[derive(Args)]
+pub struct Remote {
+    #[command(flatten)]
+    access: AccessArg,
+    #[command(flatten)]
+    output: Output,
+}
+
+impl Remote {
+    fn client(&self) -> Result<Client> {
+        Ok(Client::new(&self.access.read()?))
+    }
+
+    pub async fn jobs(self) -> Result<()> {
+        self.print_jobs(&self.client()?.jobs().await?)
+    }
+
+    pub async fn workers(self) -> Result<()> {
+        let workers = self.client()?.workers().await?;
+        let headings = ["id", "name", "state", "threads", "memory", "done", "silent", "left", ""];
+        self.output.print(&json!({ "workers": workers }), columns(headings, workers.iter().map(worker_cells)))
+    }
+
+    fn print_jobs(&self, jobs: &[JobStatus]) -> Result<()> {
+        let headings = ["id", "state", "from", "to", "tolerance", "rows", "tasks", "progress", "ETA", ""];
+        self.output.print(&json!({ "jobs": jobs }), columns(headings, jobs.iter().map(job_cells)))
+    }
+
+    fn print_job(&self, status: &JobStatus) -> Result<()> {
+        self.output.print(status, job_status::summary(status))
+    }
+}
+
+fn ensure_done(status: &JobStatus) -> Result<()> {
+    if status.state != JobState::Done {
+        bail!(job_status::summary(status));
+    }
+    Ok(())
+}
+
+fn job_cells(status: &JobStatus) -> [String; 10] {
+    [
+        status.id.to_string(),
+        status.state.to_string(),
+        status.job.from.to_string(),
+        status.job.to.to_string(),
+        status.job.prove.map_or(status.job.tolerance.to_string(), |bound| format!("prove {bound}")),
+        format!("{}/{}", status.rows.done, status.rows.total),
+        format!("{}/{}", status.tasks.done, status.tasks.total),
+        units::percent(status.progress),
+        job_status::eta(status).unwrap_or("-".into()),
+        job_status::remark(status).unwrap_or_default(),
+    ]
+}
+
+fn worker_cells(worker: &WorkerStatus) -> [String; 9] {
+    let task = worker
+        .task
+        .map(|task| format!("task {} of job {}, {}", task.position, task.job, units::percent(task.progress)));
+    [
+        worker.id.to_string(),
+        worker.name.clone(),
+        worker.state.to_string(),
+        worker.threads.to_string(),
+        units::bytes(worker.memory),
+        worker.tasks_done.to_string(),
+        units::duration(worker.silent_seconds),
+        worker.seconds_left.map_or("-".into(), units::duration),
+        task.unwrap_or_default(),
+    ]
+}

@@ -1,0 +1,43 @@
+//! `submit`: queues a job.
+
+use std::time::Duration;
+
+use anyhow::Result;
+use clap::Args;
+use clap::builder::BoolishValueParser;
+use serde_json::json;
+
+use super::{Remote, ensure_done};
+use crate::options::job::JobArgs;
+use crate::output::{job_status, note, time_estimate};
+
+#[derive(Args)]
+pub struct Submit {
+    #[command(flatten)]
+    remote: Remote,
+    /// Then follow the job to its end, and fail unless it is done
+    #[arg(long, env = "PSIBOUND_WAIT", value_parser = BoolishValueParser::new())]
+    wait: bool,
+    #[command(flatten)]
+    job: JobArgs,
+}
+
+impl Submit {
+    pub async fn execute(self) -> Result<()> {
+        let (job, plan) = self.job.plan()?;
+        let client = self.remote.client()?;
+        let id = client.submit(&job).await?;
+        self.remote.output.print(&json!({ "id": id }), id)?;
+        // The job is queued, whatever becomes of this question.
+        if let Ok(status) = client.status(id, Duration::ZERO).await {
+            job_status::note_reuse(&status);
+            time_estimate::on_cluster(&plan, &status, &client).await;
+        }
+        if self.wait {
+            let status = job_status::remote_job(&client, id).await?;
+            ensure_done(&status)?;
+            note(job_status::summary(&status));
+        }
+        Ok(())
+    }
+}

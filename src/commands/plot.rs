@@ -1,0 +1,124 @@
+//! `plot`: a job's bounds as an SVG picture, from a coordinator, a database or a certificate.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail};
+use clap::Args;
+use psibound_bounds::{Plan, Table};
+use psibound_report::plot::{self, Curve, Overlay};
+
+use crate::certificate_file;
+use crate::commands::bound::{FunctionArg, no_answer};
+use crate::exit::bad_input;
+use crate::input::overlay;
+use crate::options::Source;
+use crate::options::end::End;
+use crate::output::file;
+use crate::output::{note, print};
+
+#[derive(Args)]
+pub struct Draw {
+    /// The job's id, or the path of a certificate
+    #[arg(value_name = "ID|CERTIFICATE")]
+    what: String,
+    /// Write the SVG here, instead of to standard output
+    #[arg(long, short, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Instead: how far this function can be from x or li(x), relatively, over all x
+    #[arg(long, value_name = "FUNCTION", num_args = 0..=1, default_missing_value = "theta", conflicts_with = "from")]
+    relative: Option<FunctionArg>,
+    /// Leave out the rows that start below this [default: the first analytic row's start]
+    #[arg(long, value_name = "X", allow_negative_numbers = true)]
+    from: Option<End>,
+    /// Leave out the rows that end above this
+    #[arg(long, value_name = "X", allow_negative_numbers = true, conflicts_with = "relative")]
+    to: Option<End>,
+    /// Also draw these bounds: a certificate, or a table with the columns from, to, lower and upper; with
+    /// --relative, from or log_x_from, lower and upper
+    #[arg(long, value_name = "FILE")]
+    overlay: Option<PathBuf>,
+    /// What the legend calls them [default: the file's name]
+    #[arg(long, value_name = "TEXT", requires = "overlay")]
+    overlay_label: Option<String>,
+    #[command(flatten)]
+    source: Source,
+}
+
+impl Draw {
+    pub async fn execute(self) -> Result<()> {
+        self.output.as_deref().map(check_output).transpose()?;
+        let Ok(id) = self.what.parse() else {
+            let certificate = certificate_file::read(Path::new(&self.what))?;
+            return self.draw(certificate.plan(), certificate.table().clone());
+        };
+        let results = self.source.results(id).await?;
+        self.draw(results.plan(), results.table().with_context(|| format!("job {id} has no table"))?)?;
+        match &results.status().error {
+            Some(reason) => bail!("job {id} failed: {reason}"),
+            None => Ok(()),
+        }
+    }
+
+    fn draw(&self, plan: &Plan, table: Table) -> Result<()> {
+        let svg = match self.relative {
+            Some(function) => self.relative(&table, function)?,
+            None => self.remainder(plan, table)?,
+        };
+        match &self.output {
+            Some(path) => file::write("picture", path, &svg),
+            None => print(svg),
+        }
+    }
+
+    fn label(&self, name: String) -> String {
+        self.overlay_label.clone().unwrap_or(name)
+    }
+
+    fn relative(&self, table: &Table, function: FunctionArg) -> Result<String> {
+        let curve = self.overlay.as_deref().map(overlay::read_curve).transpose()?;
+        let curve = curve.map(|curve| Curve { name: self.label(curve.name), ..curve });
+        plot::relative_svg(&table.envelope, function.into(), curve.as_ref()).map_err(no_answer)
+    }
+
+    fn remainder(&self, plan: &Plan, mut table: Table) -> Result<String> {
+        let overlay = self.overlay.as_deref().map(overlay::read).transpose()?;
+        let overlay = overlay.map(|overlay| Overlay { name: self.label(overlay.name), ..overlay });
+        let least = self.from.as_ref().map(|end| end.down("--from"));
+        let mut rows = plan.rows().to_vec();
+        if let Some(most) = self.to.as_ref().map(|end| end.up("--to")) {
+            rows.retain(|row| row.to <= most);
+            table.rows.retain(|row| row.to <= most);
+            if rows.is_empty() {
+                return Err(bad_input(format_args!("--to is {most}, and no row ends there or below")));
+            }
+        }
+        let (planned, table) = plot::select(&rows, table, least);
+        if let Some(least) = least.filter(|_| planned.is_empty()) {
+            return Err(bad_input(format_args!("--from is {least}, and no row starts there or above")));
+        }
+        let (shown, (from, to)) = (table.rows.len(), plot::range(&planned));
+        if shown < planned.len() {
+            note(format_args!("this is {shown} of its {} rows", planned.len()));
+        }
+        if let Some(Overlay { spans, .. }) = &overlay {
+            let outside = spans.iter().filter(|span| span.to <= from || to <= span.from).count();
+            if outside > 0 {
+                note(format_args!(
+                    "{outside} of the overlay's {} rows lie outside [{from}, {to}]",
+                    spans.len()
+                ));
+            }
+        }
+        Ok(plot::svg(&planned, &table, overlay.as_ref(), plot::WIDTH))
+    }
+}
+
+fn check_output(path: &Path) -> Result<()> {
+    let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    if ["eps", "jpeg", "jpg", "pdf", "png"].contains(&extension.as_str()) {
+        return Err(bad_input(format_args!(
+            "the picture is SVG, not {extension}: write FILE.svg, and convert it, as rsvg-convert does"
+        )));
+    }
+    file::check_writable("picture", path)
+}

@@ -1,0 +1,140 @@
+//! What `verify` says of a certificate that passes: what it checked, and what it took on trust.
+
+use std::fmt;
+
+use psibound_bounds::{Certificate, Headline, Method, NUMERICS_VERSION, Outcome};
+use serde::Serialize;
+
+use super::cost::Cost;
+use crate::options::zero_files::describe_checks;
+use psibound_report::units;
+
+#[derive(Serialize)]
+pub struct Verdict {
+    valid: bool,
+    complete: bool,
+    program: String,
+    recomputed: Vec<usize>,
+    checked: Vec<String>,
+    trusted: Vec<String>,
+    headlines: Vec<Headline>,
+    /// Up to which all zeros are said to be on the line, and how many units of that were recomputed.
+    height: u64,
+    height_recomputed: u64,
+    /// The tasks that the file says were audited.
+    audited: Vec<usize>,
+    cost: Option<Cost>,
+    #[serde(skip)]
+    finished: usize,
+    #[serde(skip)]
+    tasks: usize,
+}
+
+impl Verdict {
+    pub fn new(certificate: &Certificate, recomputed: &[usize]) -> Self {
+        let (plan, outcomes, table) = (certificate.plan(), certificate.outcomes(), certificate.table());
+        let (tasks, finished) = (outcomes.len(), outcomes.iter().flatten().count());
+        let mut checked = vec![
+            format!(
+                "the {} rows and their tasks are those that the job calls for, and each analytic row's bands tile (0, T]",
+                plan.rows().len()
+            ),
+            format!("the checksums of all {tasks} tasks hold, and the zeros' indices chain from band to band"),
+            "the smoothing's hypotheses hold, its allowances were computed afresh, and so were the limits of the error terms".into(),
+            format!("the bounds on {} rows, and the statements, follow from the outcomes", table.rows.len()),
+        ];
+        let agrees =
+            |&index: &usize| format!("tasks[{index}], {}, was recomputed and agrees", plan.tasks()[index]);
+        checked.extend(recomputed.iter().map(agrees));
+
+        let audited: Vec<usize> =
+            (0..tasks).filter(|&index| outcomes[index].as_ref().is_some_and(Outcome::is_audited)).collect();
+        let mut trusted = Vec::new();
+        if finished > recomputed.len() {
+            trusted.push(format!(
+                "the outcomes of {} tasks, which were not recomputed: a checksum shows damage, not forgery",
+                finished - recomputed.len()
+            ));
+        }
+        if !audited.is_empty() {
+            trusted.push(format!("the file's word that {} of its tasks have passed an audit", audited.len()));
+        }
+        let is_older =
+            |outcome: &&Outcome| outcome.numerics_version().is_some_and(|version| version < NUMERICS_VERSION);
+        let older = outcomes.iter().flatten().filter(is_older).count();
+        if older > 0 {
+            trusted.push(format!(
+                "the file's word that {older} outcomes have earlier numerics, which had fewer error terms"
+            ));
+        }
+        let cost = Cost::of(certificate);
+        trusted.extend(cost.as_ref().map(|cost| format!("the file's word that {cost}")));
+        let of_files = |checks| format!("the tasks' word on their files: {}", describe_checks(checks));
+        trusted.extend(certificate.checks_of_files().map(of_files));
+        trusted.push(
+            "this program, which shares its zero generator and its sieve with the one that wrote the file"
+                .into(),
+        );
+        trusted.extend(certificate.relies_on().iter().map(|it| format!("{}: {}", it.kind, it.statement)));
+        Self {
+            valid: true,
+            complete: finished == tasks,
+            program: certificate.program().into(),
+            recomputed: recomputed.into(),
+            checked,
+            trusted,
+            headlines: table.headlines(plan, outcomes, recomputed),
+            height: table.envelope.height(),
+            height_recomputed: table.height_recomputed(plan, recomputed),
+            audited,
+            cost,
+            finished,
+            tasks,
+        }
+    }
+}
+
+fn describe(headline: &Headline) -> String {
+    let Headline { name, sharpest, bound, recomputed, allowance, trusted, rows, rows_recomputed, .. } =
+        headline;
+    let [from, to] = [headline.from, headline.to].map(units::point);
+    let parts = match headline.method {
+        Method::Sieve if *trusted == 0.0 => "whose sieve was recomputed".into(),
+        Method::Sieve => "whose sieve is taken on trust".into(),
+        _ => format!(
+            "where R's bound is {bound:.4} = {recomputed:.4} recomputed + {allowance:.4} allowance + {trusted:.4} on trust"
+        ),
+    };
+    format!(
+        "{name} {sharpest}: set by the row [{from}, {to}], {parts}; lowest band or sieve recomputed for {rows_recomputed} of {rows} rows"
+    )
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.complete {
+            true => write!(f, "The certificate is valid.")?,
+            false => write!(
+                f,
+                "The certificate is valid but partial: {} of {} tasks are done.",
+                self.finished, self.tasks
+            )?,
+        }
+        let Self { height, height_recomputed, .. } = *self;
+        let zeros = (height > 0).then(|| {
+            let share = units::percent(height_recomputed as f64 / height as f64);
+            format!("riemann, on which the self-contained bounds rest too: {share} of the heights up to {height} were recomputed")
+        });
+        let headlines = self.headlines.iter().map(describe).chain(zeros).collect();
+        let lists = [
+            ("Checked", &self.checked),
+            ("How much of each bound was recomputed", &headlines),
+            ("Taken on trust", &self.trusted),
+        ];
+        for (heading, items) in lists.into_iter().filter(|list| !list.1.is_empty()) {
+            write!(f, "\n\n{heading}:")?;
+            items.iter().try_for_each(|item| write!(f, "\n  - {item}"))?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,5 @@
+//! The tables that options name.
+
+pub mod overlay;
+mod ranges;
+pub mod rows;

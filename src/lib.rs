@@ -10,6 +10,10 @@ mod help;
 mod input;
 mod options;
 mod output;
+#[doc(hidden)]
+pub mod question;
+#[doc(hidden)]
+pub mod verification;
 
 #[doc(hidden)]
 pub use cli::run;

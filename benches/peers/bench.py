@@ -15,20 +15,14 @@ from dataclasses import asdict
 from pathlib import Path
 
 from measure import Figure, Run, best, run
+from python_zeros import INDEX
 
 PROGRAM, KERNELS, TASK, RELEASE, REPORT = sys.argv[1:6]
 Figures = Iterator[Figure]
 
 # Four rows in a dozen bands.
 JOB = "--from 1e10 --to 1.6e11 --memory 128M"
-# About the index of the zeros at the height 4·10⁸.
-INDEX = 1_080_000_000
-ARB = f"""
-import time, flint
-start = time.perf_counter()
-flint.acb.zeta_zeros({INDEX}, 50)
-print(50 / (time.perf_counter() - start))
-"""
+PYTHON_ZEROS = Path(__file__).with_name("python_zeros.py")
 
 
 def job(options: str, program: str = PROGRAM) -> Run:
@@ -41,15 +35,24 @@ def rate(kernel: Run) -> float:
 
 
 def zeros() -> Figures:
-    lcalc, arb = run("lcalc", "-z", "5000", "-N", str(INDEX)), run(sys.executable, "-c", ARB)
+    lcalc, arb = run("lcalc", "-z", "5000", "-N", str(INDEX)), run(sys.executable, PYTHON_ZEROS, "flint")
     for simd in ["best", "avx2"]:
         low = best(2, KERNELS, "zeros", "4e8", simd)
         work = f"zeros at 4e8, {simd}"
         yield Figure(work, "a second", rate(low), "lcalc", 5000 / lcalc.seconds, low.peak_bytes, lcalc.peak_bytes)
-        yield Figure(work, "a second", rate(low), "Arb", float(arb.output), low.peak_bytes, arb.peak_bytes)
+        yield Figure(work, "a second", rate(low), "Arb", rate(arb), low.peak_bytes, arb.peak_bytes)
         for height in ["3e10", "1e12"]:
             high = best(2, KERNELS, "zeros", height, simd)
             yield Figure(f"zeros at {height}, {simd}", "a second", rate(high), "at 4e8", rate(low), high.peak_bytes)
+
+
+def python() -> Figures:
+    """Ten million zeros as NumPy's arrays on one thread, beside the generator alone and Python's other sources."""
+    rounds = [[run(sys.executable, PYTHON_ZEROS, "psibound"), run(KERNELS, "zeros", "4e8")] for _ in range(5)]
+    ours, generator = (max(runs, key=rate) for runs in zip(*rounds, strict=True))
+    peers = {"the generator": generator} | {name: run(sys.executable, PYTHON_ZEROS, name) for name in ["flint", "mpmath"]}
+    for name, peer in peers.items():
+        yield Figure("1e7 zeros in Python", "a second", rate(ours), name, rate(peer), ours.peak_bytes, peer.peak_bytes)
 
 
 def sums() -> Figures:
@@ -181,7 +184,7 @@ def reuse() -> Figures:
             yield Figure(f"then {more}", "core-seconds", ours.core_seconds, "from nothing", fresh.core_seconds, *memory)
 
 
-GROUPS: list[Callable[[], Figures]] = [zeros, sums, limit, files, primes, jobs, growth, release, record, reuse]
+GROUPS: list[Callable[[], Figures]] = [zeros, python, sums, limit, files, primes, jobs, growth, release, record, reuse]
 
 
 def main(names: list[str]) -> None:

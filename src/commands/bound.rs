@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::{Result, anyhow};
 use clap::{ArgGroup, Args, ValueEnum};
-use psibound_bounds::{Envelope, Function, NoAnswer, NumberError, Point, Question, Real, Table};
+use psibound_bounds::{Envelope, Function, NoAnswer, Real, Table};
 use psibound_report::citation;
 use psibound_report::rows::DIGITS;
 
@@ -12,10 +12,7 @@ use crate::certificate_file;
 use crate::exit::bad_input;
 use crate::options::end::OrInfinity;
 use crate::output::{note, print};
-
-/// What `table --format slices` makes of the published certificate, which would take too long to check each time.
-const PUBLISHED: &str = include_str!("../../results/slices.json");
-const MOST: Point = Point::new(10u128.pow(38));
+use crate::question::{Range, published};
 
 #[derive(Args)]
 #[command(group(ArgGroup::new("range").required(true).args(["at", "from"])))]
@@ -79,16 +76,22 @@ enum Format {
 
 impl Ask {
     pub fn execute(self) -> Result<()> {
-        let question = self.question()?;
+        let range = match (self.at, self.from) {
+            (Some(at), _) => Range::At(at),
+            (None, from) => {
+                Range::From(from.expect("clap asks for --at or --from"), self.to.and_then(|to| to.0))
+            }
+        };
+        let question =
+            range.question(self.function.into(), self.self_contained, ["--at", "--from", "--to"], &note)?;
         let (envelope, source): (Envelope, _) = match &self.certificate {
             Some(path) => {
                 let name = path.file_name().unwrap_or_default().to_string_lossy().escape_debug().to_string();
                 (certificate_file::read(path)?.table().envelope.clone(), format!("the certificate {name}"))
             }
-            None => (
-                serde_json::from_str(PUBLISHED)?,
-                format!("the results published with psibound {}", env!("CARGO_PKG_VERSION")),
-            ),
+            None => {
+                (published(), format!("the results published with psibound {}", env!("CARGO_PKG_VERSION")))
+            }
         };
         let digits =
             self.digits.map_or(if self.format == Format::Json { Table::DIGITS } else { DIGITS }, usize::from);
@@ -100,40 +103,6 @@ impl Ask {
             Format::Lean => citation::lean(&answer, digits, &source),
         })
     }
-
-    fn question(&self) -> Result<Question> {
-        let (from, to) = match (&self.at, &self.from, self.to.as_ref().and_then(|to| to.0.as_ref())) {
-            // Each function is constant between whole numbers, so its value at x is that at the one below.
-            (Some(at), ..) => (end("--at", at, 0)?, Some(end("--at", at, 1)?)),
-            (_, Some(from), Some(to)) if from.bounds()[0] > to.bounds()[1] => {
-                return Err(bad_input(format_args!("--to is {to}, which is below --from, {from}")));
-            }
-            (_, Some(from), Some(to)) => (end("--from", from, 0)?, Some(end("--to", to, 1)?)),
-            (_, Some(from), None) if *from.bounds()[0] > MOST.get() => {
-                note(format_args!("--from {from} is lowered to 1e38, where the bounds have levelled off"));
-                (MOST, None)
-            }
-            (_, Some(from), None) => (end("--from", from, 0)?, None),
-            _ => unreachable!("clap asks for --at or --from"),
-        };
-        let (function, self_contained) = (self.function.into(), self.self_contained);
-        Ok(Question { function, from, to, value: self.at.is_some(), self_contained })
-    }
-}
-
-/// The whole number next below an end (side 0) or above it (side 1), so that the range only grows.
-fn end(option: &str, real: &Real, side: usize) -> Result<Point> {
-    let refuse = |why: &str| bad_input(format_args!("{option} is {real}, and must be {why}"));
-    if *real.bounds()[0] < 2 {
-        return Err(refuse("at least 2"));
-    }
-    let points =
-        real.surrounding().and_then(|it| if it[1] <= MOST { Ok(it) } else { Err(NumberError::Range) });
-    let points = points.map_err(|_| refuse("at most 1e38; --from alone speaks of all larger x"))?;
-    if points[0] != points[1] {
-        note(format_args!("{option} {real} is rounded {} to {}", ["down", "up"][side], points[side]));
-    }
-    Ok(points[side])
 }
 
 /// A range that no job could cover is bad input. One that this job does not cover is a failure.

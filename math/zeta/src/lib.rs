@@ -19,6 +19,7 @@
 mod band;
 mod block;
 mod cell;
+mod consecutive;
 mod corrections;
 mod dirichlet_terms;
 mod file_checks;
@@ -34,6 +35,8 @@ mod turing;
 mod z_samples;
 
 pub use band::{Band, COARSE_FROM, count_up_to};
+#[doc(hidden)]
+pub use consecutive::{Consecutive, Start};
 pub use file_checks::Checks;
 pub use files::{Comparison, FileError, Survey, ZeroFiles};
 pub use height::{Height, Zero};

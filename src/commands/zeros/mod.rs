@@ -38,12 +38,9 @@ impl Zeros {
     }
 }
 
-/// A height is cut to a multiple of 2⁻⁸⁰, which changes no count: see [`Height::below`].
 fn height(text: &str) -> Result<Height> {
     let real: Real = text.parse()?;
-    let [height, above] = real.bounds().map(Height::below);
-    anyhow::ensure!(above <= Height::MOST, "the limit is 1e13");
-    anyhow::ensure!(height == above, "it cannot be told from {above}: write that instead");
+    let height = real.height().map_err(anyhow::Error::msg)?;
     if !real.is_exact() {
         note(format_args!("the height {real} is {}…", real.decimals(12)));
     }

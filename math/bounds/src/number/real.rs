@@ -3,6 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
+use psibound_zeta::Height;
 use rug::Rational;
 
 use super::{NumberError, Point, expression};
@@ -16,6 +17,24 @@ pub struct Real {
 }
 
 impl Real {
+    /// A fraction in hexadecimal, as `-ff/10`, that prints as `text`.
+    pub fn from_hexadecimal(fraction: &str, text: &str) -> Result<Self, NumberError> {
+        let value = Rational::from_str_radix(fraction, 16).map_err(|_| NumberError::Syntax)?;
+        Ok(Self { text: text.into(), lower: value.clone(), upper: value })
+    }
+
+    /// As a height of ζ. Cutting it to a multiple of 2⁻⁸⁰ changes no count: see [`Height::below`].
+    pub fn height(&self) -> Result<Height, String> {
+        match self.bounds().map(Height::below) {
+            _ if self.lower < 0 => Err("a height is not negative".into()),
+            [_, above] if above > Height::MOST => Err("the limit is 1e13".into()),
+            [below, above] if below != above => {
+                Err(format!("it cannot be told from {above}: write that instead"))
+            }
+            [height, _] => Ok(height),
+        }
+    }
+
     /// Whether nothing of it is lost.
     pub fn is_exact(&self) -> bool {
         self.lower == self.upper

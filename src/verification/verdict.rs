@@ -9,6 +9,7 @@ use super::cost::Cost;
 use crate::options::zero_files::describe_checks;
 use psibound_report::units;
 
+/// It prints as text, and serialises as JSON.
 #[derive(Serialize)]
 pub struct Verdict {
     valid: bool,
@@ -31,6 +32,7 @@ pub struct Verdict {
 }
 
 impl Verdict {
+    /// `recomputed` has the places of the tasks that were confirmed.
     pub fn new(certificate: &Certificate, recomputed: &[usize]) -> Self {
         let (plan, outcomes, table) = (certificate.plan(), certificate.outcomes(), certificate.table());
         let (tasks, finished) = (outcomes.len(), outcomes.iter().flatten().count());

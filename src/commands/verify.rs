@@ -1,22 +1,17 @@
 //! `verify`: checks a certificate offline, and recomputes as much of it as is asked for.
 
-mod cost;
-mod verdict;
-
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail};
 use clap::Args;
-use psibound_bounds::{Certificate, Progress};
-use psibound_worker::measure;
+use psibound_bounds::Progress;
+use psibound_report::units;
 
 use crate::certificate_file;
 use crate::exit::bad_input;
 use crate::options::ThreadsArg;
-use crate::output::file;
-use crate::output::{Output, note};
-use psibound_report::units;
-use verdict::Verdict;
+use crate::output::{Output, file, note};
+use crate::verification::{Verdict, choose, recompute};
 
 #[derive(Args)]
 pub struct Verify {
@@ -45,22 +40,18 @@ impl Verify {
         if certificate.erratum().is_some() && self.record.is_none() {
             bail!("{name} is rejected as it stands: --record FILE verifies it and writes it corrected");
         }
-        let (chosen, pool) = (self.choose(&certificate)?, self.threads.pool()?);
-        let mut times = Vec::new();
+        let chosen = choose(&certificate, &self.task, self.recompute).map_err(|index| {
+            bad_input(format_args!("--task is {index}, and the certificate has no finished task there"))
+        })?;
+        let (pool, mut times) = (self.threads.pool()?, Vec::new());
         for &index in &chosen {
             let task = &certificate.plan().tasks()[index];
-            let stored = certificate.outcomes()[index].as_ref().expect("it is finished");
             note(format_args!(
                 "recomputing tasks[{index}], {task}: about {} on one core",
                 units::duration(task.cost())
             ));
-            let twin = task.auditing(stored).with_zeros_at(None);
-            let (recomputed, provenance) = pool.install(|| measure(|| twin.run(&Progress::default())));
-            let recomputed = recomputed.with_context(|| format!("cannot recompute tasks[{index}]"))?;
-            times.push(provenance.cpu_seconds);
-            task.confirm(stored, &recomputed).with_context(|| {
-                format!("{name} is rejected: tasks[{index}], {task}: recomputing it gives another outcome")
-            })?;
+            let confirmed = pool.install(|| recompute(&certificate, index, &Progress::default()))?;
+            times.push(confirmed.with_context(|| format!("{name} is rejected"))?);
         }
         let verdict = Verdict::new(&certificate, &chosen);
         if let Some(path) = &self.record {
@@ -68,22 +59,5 @@ impl Verify {
             file::write("certificate", path, &certificate.to_json())?;
         }
         self.output.print(&verdict, &verdict)
-    }
-
-    fn choose(&self, certificate: &Certificate) -> Result<Vec<usize>> {
-        let is_finished = |index: usize| certificate.outcomes().get(index).is_some_and(Option::is_some);
-        if let Some(index) = self.task.iter().find(|&&index| !is_finished(index)) {
-            return Err(bad_input(format_args!(
-                "--task is {index}, and the certificate has no finished task there"
-            )));
-        }
-        let places = 0..certificate.outcomes().len();
-        let lot: Vec<usize> =
-            places.filter(|&index| is_finished(index) && !self.task.contains(&index)).collect();
-        let mut chosen = certificate.plan().draw(&lot, self.recompute, &mut fastrand::Rng::new());
-        chosen.extend(&self.task);
-        chosen.sort_unstable();
-        chosen.dedup();
-        Ok(chosen)
     }
 }

@@ -1,0 +1,64 @@
+//! A given number of zeros, from an index or a height on.
+
+use crate::{Band, Height, Zero, ZetaError, expected_count};
+
+/// More than N(t) is ever from its smooth part.
+const SLACK: f64 = 8.0;
+
+/// Where some zeros begin.
+#[derive(Clone, Copy, Debug)]
+pub enum Start {
+    /// At this zero. The first has the index 1.
+    Index(u64),
+    /// At the first zero above this height.
+    Above(Height),
+}
+
+/// The zeros that were asked for, and a band that holds them.
+#[derive(Clone, Copy, Debug)]
+pub struct Consecutive {
+    band: Band,
+    first: u64,
+    count: u64,
+}
+
+impl Consecutive {
+    /// `None` if they plainly pass the generator's limit. Within a few zeros of it, fewer may come instead.
+    pub fn new(start: Start, count: u64) -> Option<Self> {
+        let (first, from) = match start {
+            Start::Index(first) => (first, height_of(first as f64 - SLACK)),
+            Start::Above(height) => (1, height),
+        };
+        let last = expected_count(from.approximate()).max(first as f64 - 1.0) + count as f64;
+        let band = Band::new(from, height_of(last + 2.0 * SLACK).max(from)).ok()?;
+        (last <= expected_count(Height::MOST.approximate()) + SLACK).then_some(Self { band, first, count })
+    }
+
+    /// A whole height a little below them all.
+    pub fn origin(&self) -> u64 {
+        self.band.ends().0.whole()
+    }
+
+    /// Runs of zeros, each with the index of its first, found on the current `rayon` pool.
+    pub fn runs(self) -> impl Iterator<Item = Result<(u64, Vec<Zero>), ZetaError>> {
+        let mut left = self.count;
+        self.band.segments(|segment| (segment.below + 1, segment.zeros)).map(move |run| {
+            let (index, mut zeros) = run?;
+            let early = self.first.saturating_sub(index).min(zeros.len() as u64);
+            zeros.drain(..early as usize);
+            zeros.truncate(left as usize);
+            left -= zeros.len() as u64;
+            Ok((index + early, zeros))
+        })
+    }
+}
+
+/// The least whole height at which about `count` zeros are expected, or the generator's limit.
+fn height_of(count: f64) -> Height {
+    let (mut low, mut high) = (0, Height::MOST.approximate() as u64);
+    while low < high {
+        let middle = low.midpoint(high);
+        (low, high) = if expected_count(middle as f64) < count { (middle + 1, high) } else { (low, middle) };
+    }
+    Height::new(low)
+}

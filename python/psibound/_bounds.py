@@ -1,0 +1,115 @@
+"""What can be cited for a point or a range."""
+
+import json
+import math
+from dataclasses import dataclass
+from decimal import Decimal
+from os import PathLike
+from typing import Generic, TypeVar
+
+from . import _native
+from ._numbers import Number, exact
+
+_End = TypeVar("_End", float, Decimal)
+
+# The command line's names for ψ, θ, π* and π.
+_FUNCTIONS = [("psi", "ψ"), ("theta", "θ"), ("pi-star", "pi_star", "pi*", "π*"), ("pi", "π")]
+
+
+@dataclass(frozen=True)
+class Interval(Generic[_End]):
+    """The numbers from `lower` to `upper`, both included. `x in interval` compares exactly."""
+
+    lower: _End
+    upper: _End
+
+    def __contains__(self, number: float | Decimal) -> bool:
+        return bool(self.lower <= number <= self.upper)
+
+
+@dataclass(frozen=True)
+class Reliance:
+    """An outside theorem or an assumption, as `kind` says."""
+
+    name: str
+    kind: str
+    statement: str
+
+
+@dataclass(frozen=True)
+class Answer:
+    """Bounds on a function f that hold for all real x from `start` to `stop`.
+
+    Attributes:
+        function: "psi", "theta", "pi-star" or "pi".
+        start, stop: The whole numbers next outside the range that was asked for. `stop` is None if it has no end.
+        remainder: Bounds (x − f(x))/√x for ψ and θ, and (li(x) − f(x))·log x/√x for π* and π. It is None if the
+            range has no end.
+        relative: Bounds f(x)/x − 1 for ψ and θ, and f(x)/li(x) − 1 for π* and π.
+        value: Bounds f itself at the point, if one was asked for. Its ends are Decimals, since a float is too short.
+        relies_on: All that these bounds rest on.
+    """
+
+    function: str
+    start: int
+    stop: int | None
+    remainder: Interval[float] | None
+    relative: Interval[float]
+    value: Interval[Decimal] | None
+    relies_on: list[Reliance]
+
+
+def _is_infinite(stop: Number) -> bool:
+    if isinstance(stop, str):
+        return stop.strip().lower() in ("inf", "infinity", "oo", "∞")
+    return isinstance(stop, float | Decimal) and not math.isnan(stop) and stop == math.inf
+
+
+def bound(
+    function: str,
+    *,
+    at: Number | None = None,
+    start: Number | None = None,
+    stop: Number | None = None,
+    certificate: str | PathLike[str] | None = None,
+    self_contained: bool = False,
+) -> Answer:
+    """Proved bounds on ψ, θ, π* or π, at a point, on a range, or for all x from some point on.
+
+    An x may be an int, a float, a Fraction, a Decimal, or a string such as "1e19" or "e^43". Each is taken exactly,
+    so the float 1e23 is not 10**23.
+
+    Args:
+        function: "psi", "theta", "pi-star" or "pi".
+        at: A point. The answer then bounds the function's value too.
+        start, stop: Instead, the ends of a range. Without `stop` it has no end.
+        certificate: A file to answer from, instead of the published results that the package carries.
+        self_contained: Lean on no zeros but those that the certificate's own job found.
+
+    Raises:
+        NotCovered: The certificate does not cover the range.
+        NotVerified: The certificate is not valid.
+
+    >>> bound("theta", start=10**19).relative.upper < 1e-8
+    True
+    """
+    place = next((place for place, names in enumerate(_FUNCTIONS) if function in names), None)
+    if place is None:
+        raise ValueError(f"function is {function!r}, and must be 'psi', 'theta', 'pi-star' or 'pi'")
+    if at is not None and start is None and stop is None:
+        first, last = exact("at", at), None
+    elif at is None and start is not None:
+        first, last = exact("start", start), None if stop is None or _is_infinite(stop) else exact("stop", stop)
+    else:
+        raise TypeError("give either at, or start with or without stop")
+    answer = json.loads(_native.bound(place, (at is not None, first, last), certificate, bool(self_contained)))
+    remainder, value = answer["remainder"], answer.get("value")
+    return Answer(
+        function=answer["function"],
+        start=int(answer["from"]),
+        stop=None if answer["to"] is None else int(answer["to"]),
+        remainder=remainder and Interval(**remainder),
+        relative=Interval(**answer["relative"]),
+        value=value and Interval(Decimal(value["lower"]), Decimal(value["upper"])),
+        relies_on=[Reliance(it["name"], it["kind"], it["statement"]) for it in answer["relies_on"]],
+    )

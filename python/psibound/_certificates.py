@@ -1,0 +1,44 @@
+"""Reading and checking certificates."""
+
+import json
+import warnings
+from collections.abc import Iterable
+from os import PathLike
+from typing import Any
+
+from . import _native
+from ._numbers import thread_count, whole
+
+
+def table(certificate: str | PathLike[str]) -> dict[str, Any]:
+    """The rows and statements that a certificate proves, as `psibound table --format json` gives them.
+
+    Raises:
+        NotVerified: The certificate is not valid.
+    """
+    text, erratum = _native.table(certificate)
+    if erratum:
+        warnings.warn(f"{certificate} has an error, which is corrected here: {erratum}", stacklevel=2)
+    result: dict[str, Any] = json.loads(text)
+    return result
+
+
+def verify(
+    certificate: str | PathLike[str], *, recompute: int = 0, tasks: Iterable[int] = (), threads: int | None = None
+) -> dict[str, Any]:
+    """Checks a certificate, and says what was checked and what was taken on trust, as `psibound verify` does in JSON.
+
+    Without `recompute` or `tasks`, the outcomes of the tasks are taken on trust.
+
+    Args:
+        recompute: How many tasks to draw and compute again, with the other engine. Each can take minutes.
+        tasks: Further tasks to compute again, by their places in the certificate from 0.
+        threads: How many threads to compute on. The default is one for each core.
+
+    Raises:
+        NotVerified: A check failed.
+    """
+    named = [whole("a task", task, 0) for task in tasks]
+    text = _native.verify(certificate, whole("recompute", recompute, 0), named, thread_count(threads))
+    result: dict[str, Any] = json.loads(text)
+    return result

@@ -1,0 +1,19 @@
+from collections.abc import Callable
+from os import PathLike
+from typing import TypeAlias
+
+_Number: TypeAlias = tuple[str, str | None]
+_Path: TypeAlias = str | PathLike[str]
+
+VERSION: str
+
+def main(arguments: list[str]) -> int: ...
+def bound(
+    function: int, range: tuple[bool, _Number, _Number | None], certificate: _Path | None, self_contained: bool, /
+) -> str: ...
+def table(path: _Path) -> tuple[str, str | None]: ...
+def verify(path: _Path, drawn: int, named: list[int], threads: int | None) -> str: ...
+def zeros(
+    first: int, above: _Number | None, count: int, threads: int | None, sink: Callable[[int, bytes], None]
+) -> int: ...
+def count_zeros(up_to: _Number) -> int: ...

@@ -1,0 +1,90 @@
+//! Answers, tables and verdicts, each as the command line's JSON.
+
+use std::path::{Path, PathBuf};
+
+use psibound::question::{Range, published};
+use psibound::verification::{Verdict, choose, recompute};
+use psibound_bounds::{Certificate, CertificateError, Envelope, Function, NoAnswer, Table};
+use pyo3::exceptions::PyOSError;
+use pyo3::prelude::*;
+use pyo3::sync::PyOnceLock;
+
+use crate::background::compute;
+use crate::errors::{NotCovered, NotVerified, bad_input, failure};
+use crate::number::Number;
+
+fn rejection(path: &Path, why: impl std::fmt::Display) -> PyErr {
+    NotVerified::new_err(format!("{} is rejected: {why:#}", path.display()))
+}
+
+fn read(path: &Path) -> PyResult<Certificate> {
+    Certificate::read(path).map_err(|error| match error {
+        // From the number, Python picks the subclass, such as `FileNotFoundError`.
+        CertificateError::Read(error) => {
+            PyOSError::new_err((error.raw_os_error(), error.kind().to_string(), path.as_os_str().to_owned()))
+        }
+        error => rejection(path, error),
+    })
+}
+
+/// `function` is a place in the order ψ, θ, π*, π. With `is_point`, `start` is the point.
+#[pyfunction]
+pub fn bound(
+    py: Python<'_>,
+    function: usize,
+    (is_point, start, stop): (bool, Number, Option<Number>),
+    certificate: Option<PathBuf>,
+    self_contained: bool,
+) -> PyResult<String> {
+    static PUBLISHED: PyOnceLock<Envelope> = PyOnceLock::new();
+    let range = match is_point {
+        true => Range::At(start.read("at")?),
+        false => Range::From(start.read("start")?, stop.map(|stop| stop.read("stop")).transpose()?),
+    };
+    let question = range.question(Function::ALL[function], self_contained, ["at", "start", "stop"], &|_| ());
+    let (question, published) = (question.map_err(bad_input)?, PUBLISHED.get_or_init(py, published));
+    compute(py, None, move |_| {
+        let certificate = certificate.as_deref().map(read).transpose()?;
+        let envelope = certificate.as_ref().map_or(published, |it| &it.table().envelope);
+        let answer = envelope.answer(&question).map_err(|error| match error {
+            NoAnswer::Uncovered { .. } => NotCovered::new_err(error.to_string()),
+            _ => bad_input(error),
+        })?;
+        serde_json::to_string(&answer.rounded(Table::DIGITS)).map_err(failure)
+    })
+}
+
+/// With what was wrong in the file's own table, if anything was.
+#[pyfunction]
+pub fn table(py: Python<'_>, path: PathBuf) -> PyResult<(String, Option<String>)> {
+    compute(py, None, move |_| {
+        let certificate = read(&path)?;
+        let json = serde_json::to_string(certificate.table()).map_err(failure)?;
+        Ok((json, certificate.erratum().map(String::from)))
+    })
+}
+
+#[pyfunction]
+pub fn verify(
+    py: Python<'_>,
+    path: PathBuf,
+    drawn: usize,
+    named: Vec<usize>,
+    threads: Option<usize>,
+) -> PyResult<String> {
+    compute(py, threads, move |progress| {
+        let certificate = read(&path)?;
+        if let Some(erratum) = certificate.erratum() {
+            return Err(rejection(&path, erratum));
+        }
+        let chosen = choose(&certificate, &named, drawn).map_err(|index| {
+            bad_input(format_args!("tasks has {index}, and the certificate has no finished task there"))
+        })?;
+        for &index in &chosen {
+            recompute(&certificate, index, progress)
+                .map_err(failure)?
+                .map_err(|why| rejection(&path, why))?;
+        }
+        serde_json::to_string(&Verdict::new(&certificate, &chosen)).map_err(failure)
+    })
+}

@@ -1,0 +1,65 @@
+//! Zeros of ζ, and their number.
+
+use std::sync::mpsc::SyncSender;
+
+use psibound_numerics::Bound as Magnitude;
+use psibound_zeta::{Consecutive, Height, Start, Zero, ZetaError, count_up_to};
+use pyo3::prelude::*;
+use pyo3::types::PyBytes;
+
+use crate::background::{compute, stream};
+use crate::errors::{bad_input, failure};
+use crate::number::Number;
+
+/// The fractional bits of a [`Height`].
+const BITS: u32 = 80;
+
+fn height(number: &Number, name: &str) -> PyResult<Height> {
+    let real = number.read(name)?;
+    real.height().map_err(|why| bad_input(format_args!("{name} is {real}: {why}")))
+}
+
+/// The offsets of some zeros from `origin`, and then their radii, which take in the offsets' rounding.
+fn doubles(zeros: &[Zero], origin: u64) -> Vec<f64> {
+    let (origin, unit) = (Height::new(origin).scaled(BITS), 1.0 / (1u128 << BITS) as f64);
+    let mut doubles = vec![0.0; 2 * zeros.len()];
+    let (offsets, radii) = doubles.split_at_mut(zeros.len());
+    for ((zero, offset), radius) in zeros.iter().zip(offsets).zip(radii) {
+        *offset = (zero.height().scaled(BITS) - origin) as f64 * unit;
+        *radius = (zero.radius() + Magnitude::ROUNDING * *offset).get();
+    }
+    doubles
+}
+
+/// Calls `sink` with the first index and the [`doubles`] of each run of zeros. Returns their origin.
+#[pyfunction]
+pub fn zeros(
+    py: Python<'_>,
+    first: u64,
+    above: Option<Number>,
+    count: u64,
+    threads: Option<usize>,
+    sink: &Bound<'_, PyAny>,
+) -> PyResult<u64> {
+    let start = above.map_or(Ok(Start::Index(first)), |above| height(&above, "above").map(Start::Above))?;
+    let too_high = || bad_input("these zeros pass the limit of 1e13 on the height");
+    let (wanted, mut received) = (Consecutive::new(start, count).ok_or_else(too_high)?, 0);
+    let find = move |_: &_, sender: SyncSender<Result<(u64, Vec<f64>), ZetaError>>| {
+        let mut runs =
+            wanted.runs().map(|run| run.map(|(index, zeros)| (index, doubles(&zeros, wanted.origin()))));
+        // An error means that nobody waits for them any more.
+        let _ = runs.try_for_each(|run| sender.send(run).map_err(drop));
+    };
+    stream(py, threads, find, |run| {
+        let (index, doubles) = run.map_err(failure)?;
+        received += doubles.len() as u64 / 2;
+        sink.call1((index, PyBytes::new(py, bytemuck::cast_slice(&doubles)))).map(drop)
+    })?;
+    if received < count { Err(too_high()) } else { Ok(wanted.origin()) }
+}
+
+#[pyfunction]
+pub fn count_zeros(py: Python<'_>, up_to: Number) -> PyResult<u64> {
+    let height = height(&up_to, "height")?;
+    compute(py, None, move |_| count_up_to(height).map_err(failure))
+}

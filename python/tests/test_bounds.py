@@ -1,0 +1,81 @@
+import math
+from dataclasses import asdict
+from decimal import Decimal
+from fractions import Fraction
+
+import numpy
+import pytest
+from conftest import command_json
+
+import psibound
+
+
+def test_known_prime_counts_lie_in_narrow_intervals():
+    for power, count, width in [(3, 168, 0), (12, 37607912018, 4e4), (18, 24739954287740860, 2e7)]:
+        value = psibound.bound("pi", at=10**power).value
+        assert count in value and value.upper - value.lower <= width
+        assert count + int(width) + 1 not in value
+
+
+def test_an_answer_is_that_of_the_command(certificate):
+    for options, arguments in [
+        ("theta --from 1e19", {"start": 10**19}),
+        ("theta --from 1e30 --self-contained", {"start": "1e30", "stop": math.inf, "self_contained": True}),
+        ("pi-star --from e^30 --to 3e15", {"start": "e^30", "stop": 3e15}),
+        (f"psi --at 3e6 --certificate {certificate}", {"at": 3_000_000, "certificate": certificate}),
+    ]:
+        theirs, ours = command_json(f"bound {options}"), asdict(psibound.bound(options.split()[0], **arguments))
+        assert all(ours[name] == theirs[name] for name in ["function", "remainder", "relative", "relies_on"])
+        assert (ours["start"], ours["stop"]) == (int(theirs["from"]), theirs["to"] and int(theirs["to"]))
+
+
+@pytest.mark.parametrize(
+    ("x", "ends"),
+    [
+        (10**23, (10**23, 10**23)),
+        ("1e23", (10**23, 10**23)),
+        (Decimal("1e23"), (10**23, 10**23)),
+        (1e23, (99999999999999991611392, 99999999999999991611392)),
+        (Fraction(10**24 - 1, 10), (10**23 - 1, 10**23)),
+        (Decimal("100." + "0" * 500 + "1"), (100, 101)),
+        (numpy.int64(2**62 + 1), (2**62 + 1, 2**62 + 1)),
+        (numpy.float32(100.5), (100, 101)),
+    ],
+)
+def test_each_kind_of_number_is_taken_exactly(x, ends):
+    answer = psibound.bound("psi", at=x)
+    assert (answer.start, answer.stop) == ends
+
+
+def test_a_point_just_below_a_prime_does_not_count_it():
+    assert psibound.bound("pi", at=101 - Fraction(1, 10**60)).value == psibound.Interval(25, 25)
+    assert psibound.bound("pi", at=101).value == psibound.Interval(26, 26)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "kind", "words"),
+    [
+        ({}, TypeError, "either at"),
+        ({"at": 5, "stop": 7}, TypeError, "either at"),
+        ({"at": [5]}, TypeError, "not list"),
+        ({"at": True}, TypeError, "not bool"),
+        ({"at": -3}, ValueError, "at is -3, and must be at least 2"),
+        ({"at": math.nan}, ValueError, "finite"),
+        ({"at": 10**5000}, ValueError, "at most 1e38"),
+        ({"at": Decimal("1e999999999")}, ValueError, "out of range"),
+        ({"start": "ten"}, ValueError, 'start is "ten"'),
+        ({"start": 10, "stop": 5}, ValueError, "stop is 5, which is below start, 10"),
+        ({"start": 10, "stop": Decimal("nan")}, ValueError, "finite"),
+        ({"at": 5, "certificate": "absent.json"}, FileNotFoundError, "absent.json"),
+    ],
+)
+def test_a_bad_argument_is_named(arguments, kind, words):
+    with pytest.raises(kind, match=words):
+        psibound.bound("psi", **arguments)
+
+
+def test_an_unknown_function_and_an_uncovered_range_are_refused(certificate):
+    with pytest.raises(ValueError, match="'zeta'"):
+        psibound.bound("zeta", at=5)
+    with pytest.raises(psibound.NotCovered, match="psibound run"):
+        psibound.bound("psi", at=10**15, certificate=certificate)

@@ -1,0 +1,60 @@
+from fractions import Fraction
+
+import mpmath
+import numpy
+import pytest
+from conftest import command_json
+
+import psibound
+
+
+def height(zeros, place):
+    return zeros.origin + Fraction(zeros.offsets[place])
+
+
+def test_zeros_enclose_those_of_mpmath_tightly():
+    zeros = psibound.zeros(count=100_000)
+    assert (zeros.first, len(zeros), zeros.offsets.dtype, type(zeros.origin)) == (1, 100_000, numpy.float64, int)
+    for index in [1, 2, 700, 100_000]:
+        with mpmath.workdps(25):
+            true = Fraction(str(mpmath.zetazero(index).imag))
+        assert abs(height(zeros, index - 1) - true) <= zeros.radii[index - 1] < 1e-8
+
+
+def test_a_long_run_joins_up_and_its_far_offsets_stay_within_their_radii():
+    zeros = psibound.zeros(first=10**12, count=10**6)
+    assert (numpy.diff(zeros.offsets) > 0).all() and numpy.median(zeros.radii) < 1e-8
+    for place in [0, 999_999]:
+        (listed,) = command_json(f"zeros list --from-index {10**12 + place} --count 1")["zeros"]
+        assert abs(height(zeros, place) - Fraction(listed["value"])) <= zeros.radii[place] + listed["radius"]
+    # Odlyzko's table has 267653395647 + 1.6259482421 for zero number 10¹².
+    assert abs(height(zeros, 0) - Fraction("267653395648.6259482421")) < 1e-7
+
+
+def test_zeros_above_a_height_know_their_index():
+    zeros = psibound.zeros(above=Fraction(201, 2), count=3, threads=1)
+    assert zeros.first == 30 == psibound.count_zeros("100.5") + 1 and 101.3 < height(zeros, 0) < 101.4
+    assert len(psibound.zeros(first=5, count=0)) == 0
+
+
+def test_the_count_is_platts():
+    assert psibound.count_zeros(30610046000) == 103800788359
+
+
+@pytest.mark.parametrize(
+    ("arguments", "kind", "words"),
+    [
+        ({"first": 0, "count": 1}, ValueError, "first is 0"),
+        ({"count": -1}, ValueError, "count is -1"),
+        ({"count": 1.5}, ValueError, "whole"),
+        ({"count": 10**18}, MemoryError, "16 bytes"),
+        ({"first": 10**15, "count": 1}, ValueError, "1e13"),
+        ({"above": 10**13, "count": 1}, ValueError, "1e13"),
+        ({"above": -1, "count": 1}, ValueError, "negative"),
+        ({"first": 1, "above": 1, "count": 1}, TypeError, "not both"),
+        ({"count": 1, "threads": 0}, ValueError, "threads is 0"),
+    ],
+)
+def test_a_bad_argument_is_named(arguments, kind, words):
+    with pytest.raises(kind, match=words):
+        psibound.zeros(**arguments)

@@ -1,0 +1,35 @@
+//! What is done with a certificate beyond reading it: recomputing some tasks, and saying what was checked.
+
+mod cost;
+mod verdict;
+
+use anyhow::{Context, Result};
+use psibound_bounds::{Certificate, Progress};
+use psibound_worker::measure;
+pub use verdict::Verdict;
+
+/// The places of the `named` tasks and of `drawn` others, in order. The error is a named one that is not finished.
+pub fn choose(certificate: &Certificate, named: &[usize], drawn: usize) -> Result<Vec<usize>, usize> {
+    let is_finished = |index: usize| certificate.outcomes().get(index).is_some_and(Option::is_some);
+    if let Some(&index) = named.iter().find(|&&index| !is_finished(index)) {
+        return Err(index);
+    }
+    let places = 0..certificate.outcomes().len();
+    let lot: Vec<usize> = places.filter(|&index| is_finished(index) && !named.contains(&index)).collect();
+    let mut chosen = certificate.plan().draw(&lot, drawn, &mut fastrand::Rng::new());
+    chosen.extend(named);
+    chosen.sort_unstable();
+    chosen.dedup();
+    Ok(chosen)
+}
+
+/// Redoes a finished task on the current `rayon` pool, and returns the CPU seconds that this took. The outer error
+/// says that it could not be done, and the inner one that the certificate is wrong.
+pub fn recompute(certificate: &Certificate, index: usize, progress: &Progress) -> Result<Result<f64>> {
+    let task = &certificate.plan().tasks()[index];
+    let stored = certificate.outcomes()[index].as_ref().expect("it is finished");
+    let (recomputed, provenance) = measure(|| task.auditing(stored).with_zeros_at(None).run(progress));
+    let recomputed = recomputed.with_context(|| format!("cannot recompute tasks[{index}]"))?;
+    let confirmed = task.confirm(stored, &recomputed).map(|()| provenance.cpu_seconds);
+    Ok(confirmed.with_context(|| format!("tasks[{index}], {task}: recomputing it gives another outcome")))
+}

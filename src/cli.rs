@@ -62,7 +62,7 @@ enum Command {
     /// Draw a job's bounds, as SVG
     Plot(plot::Draw),
     /// Write a job's certificate, which anyone can verify; a partial one resumes elsewhere
-    Certificate(certificate_file::Export),
+    Certificate(certificate::Export),
     /// Store a certificate as a job, to resume or extend it
     Import(import::Import),
     /// Join several certificates into one, in which each task keeps its origin

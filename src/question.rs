@@ -9,7 +9,7 @@ const MOST: Point = Point::new(10u128.pow(38));
 
 /// What `table --format slices` makes of the published certificate, which would take too long to check each time.
 pub fn published() -> Envelope {
-    serde_json::from_str(include_str!("../results/slices.json")).expect("a test reads it")
+    Envelope::from_json(include_str!("../results/slices.json")).expect("a test reads it")
 }
 
 /// The x that are asked about.

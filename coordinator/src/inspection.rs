@@ -3,6 +3,8 @@
 use psibound_bounds::{Outcome, OutcomeError, Task};
 use psibound_proto::v1;
 
+use crate::record::record;
+
 /// The number of zeros up to a height.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Count {
@@ -21,15 +23,16 @@ pub(crate) enum Flaw {
     Shape(#[from] OutcomeError),
 }
 
-/// What a worker was asked for.
-#[derive(Debug, PartialEq, sqlx::FromRow)]
-pub(crate) struct Attempted {
-    /// As JSON.
-    pub task: Vec<u8>,
-    pub twin: bool,
-    /// The worker's, which may have leased the task from an earlier release.
-    #[sqlx(try_from = "i64")]
-    pub numerics_version: u32,
+record! {
+    /// What a worker was asked for.
+    #[derive(Debug, PartialEq)]
+    pub(crate) struct Attempted {
+        /// As JSON.
+        pub task: Vec<u8>,
+        pub twin: bool,
+        /// The worker's, which may have leased the task from an earlier release.
+        pub numerics_version: u32,
+    }
 }
 
 /// Checks an outcome. Returns it sealed anew, without whatever else its JSON held, and with its counts.

@@ -19,6 +19,7 @@ mod lease_expiry;
 mod listener;
 mod metrics;
 mod options;
+mod record;
 mod results;
 mod scrape;
 mod server;

@@ -2,7 +2,6 @@
 //! it breaks.
 
 use std::error::Error;
-use std::io;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 

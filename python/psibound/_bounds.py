@@ -102,7 +102,7 @@ def bound(
         first, last = exact("start", start), None if stop is None or _is_infinite(stop) else exact("stop", stop)
     else:
         raise TypeError("give either at, or start with or without stop")
-    answer = json.loads(_native.bound(place, (at is not None, first, last), certificate, bool(self_contained)))
+    answer = json.loads(_native.bound(place, at is not None, first, last, certificate, bool(self_contained)))
     remainder, value = answer["remainder"], answer.get("value")
     return Answer(
         function=answer["function"],

@@ -32,7 +32,9 @@ fn read(path: &Path) -> PyResult<Certificate> {
 pub fn bound(
     py: Python<'_>,
     function: usize,
-    (is_point, start, stop): (bool, Number, Option<Number>),
+    is_point: bool,
+    start: Number,
+    stop: Option<Number>,
     certificate: Option<PathBuf>,
     self_contained: bool,
 ) -> PyResult<String> {

@@ -116,8 +116,14 @@ impl SmoothingArgs {
 }
 
 impl JobArgs {
-    /// The job and its plan. Planning is what finds bad input, so every command does it first.
+    /// The job and its plan. Planning is what finds bad input, so a command does it first.
     pub fn plan(self) -> Result<(Job, Plan)> {
+        let job = self.job()?;
+        plan(&job).map(|plan| (job, plan))
+    }
+
+    /// The job, with only those checks that need no plan.
+    pub fn job(self) -> Result<Job> {
         let rows = self.rows.as_deref().map(rows::read).transpose()?;
         let (first, last) =
             (rows.iter().flatten().map(|row| row.0).min(), rows.iter().flatten().map(|row| row.1).max());
@@ -141,10 +147,15 @@ impl JobArgs {
             job = job.to_infinity().map_err(bad_input)?;
         }
         job.zeros = self.zeros.survey()?;
-        let plan = Plan::new(&job).map_err(bad_input)?;
-        if job.zeros.is_some() && plan.tasks().iter().all(|task| task.zero_files().is_none()) {
-            note("warning: this job needs none of the zeros in --zeros");
-        }
-        Ok((job, plan))
+        job.check().map_err(bad_input)?;
+        Ok(job)
     }
+}
+
+pub fn plan(job: &Job) -> Result<Plan> {
+    let plan = Plan::new(job).map_err(bad_input)?;
+    if job.zeros.is_some() && plan.tasks().iter().all(|task| task.zero_files().is_none()) {
+        note("warning: this job needs none of the zeros in --zeros");
+    }
+    Ok(plan)
 }

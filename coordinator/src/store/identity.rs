@@ -1,11 +1,13 @@
 //! Which database this is, wherever it is moved or restored, and where its access files were last seen.
 
 use super::{Result, Store};
+use crate::record::record;
 
-#[derive(sqlx::FromRow)]
-pub(crate) struct Identity {
-    pub id: String,
-    pub access_dir: Option<String>,
+record! {
+    pub(crate) struct Identity {
+        pub id: String,
+        pub access_dir: Option<String>,
+    }
 }
 
 impl Store {

@@ -11,18 +11,20 @@ use psibound_proto::v1::{FinishedTask, Outcome};
 use super::backend::Connection;
 use super::{Clock, PAGE, Receipt, Result, Store, TaskId, leases};
 use crate::error::StoreError;
+use crate::record::record;
 
 /// A page of outcomes ends with the one that takes it past this size.
 const PAGE_BYTES: u32 = 4 << 20;
 
-/// Which outcomes a job has: while this stays the same, so do they.
-#[derive(Clone, Copy, Debug, PartialEq, sqlx::FromRow)]
-pub(crate) struct Tally {
-    #[sqlx(try_from = "i64")]
-    pub id: u64,
-    pub revision: i64,
-    pub tasks_done: i64,
-    pub tasks_total: i64,
+record! {
+    /// Which outcomes a job has: while this stays the same, so do they.
+    #[derive(Clone, Copy, Debug, PartialEq)]
+    pub(crate) struct Tally {
+        pub id: u64,
+        pub revision: i64,
+        pub tasks_done: i64,
+        pub tasks_total: i64,
+    }
 }
 
 impl Tally {
@@ -31,26 +33,25 @@ impl Tally {
     }
 }
 
-#[derive(sqlx::FromRow)]
-struct Earlier {
-    #[sqlx(flatten)]
-    tally: Tally,
-    spec: String,
-    zeros_done: i64,
+record! {
+    struct Earlier {
+        tally: Tally,
+        spec: String,
+        zeros_done: i64,
+    }
 }
 
-#[derive(sqlx::FromRow)]
-struct Stored {
-    position: i64,
-    outcome: Vec<u8>,
-    checksum: Vec<u8>,
-    numerics_version: i64,
-    auditor_id: Option<i64>,
-    /// A database that is only being read may predate these columns.
-    #[sqlx(default)]
-    audited_elsewhere: bool,
-    #[sqlx(default)]
-    provenance: Option<String>,
+record! {
+    struct Stored {
+        position: i64,
+        outcome: Vec<u8>,
+        checksum: Vec<u8>,
+        numerics_version: i64,
+        auditor_id: Option<i64>,
+        /// A database that is only being read may predate these columns.
+        audited_elsewhere: bool = false,
+        provenance: Option<String> = None,
+    }
 }
 
 impl Store {

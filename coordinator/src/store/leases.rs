@@ -14,6 +14,7 @@ use super::backend::{Connection, Statement};
 use super::{Clock, Result, Store, TaskId, workers};
 use crate::error::StoreError;
 use crate::forecast;
+use crate::record::record;
 
 /// For this many leases, a task that failed is kept for another worker, if there is one.
 const SHUNNED_LEASES: i64 = 20;
@@ -38,16 +39,17 @@ pub(crate) enum Answer {
     Nothing(Standing),
 }
 
-#[derive(sqlx::FromRow)]
-struct Asker {
-    id: i64,
-    threads: i64,
-    memory: i64,
-    only_job: Option<i64>,
-    latest_job: Option<i64>,
-    draining: bool,
-    quarantined: bool,
-    holds_a_task: bool,
+record! {
+    struct Asker {
+        id: i64,
+        threads: i64,
+        memory: i64,
+        only_job: Option<i64>,
+        latest_job: Option<i64>,
+        draining: bool,
+        quarantined: bool,
+        holds_a_task: bool,
+    }
 }
 
 impl Store {

@@ -37,6 +37,7 @@ pub(crate) use reports::Computed;
 use writer::{Pending, Trouble, Writer};
 
 use crate::error::StoreError;
+use crate::record::record;
 use crate::{Database, Error, Options};
 
 type Result<T, E = StoreError> = std::result::Result<T, E>;
@@ -130,13 +131,13 @@ impl Store {
     }
 }
 
-/// A task: its job, and its place in that job's plan.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, sqlx::FromRow)]
-pub(crate) struct TaskId {
-    #[sqlx(rename = "job_id", try_from = "i64")]
-    pub job: u64,
-    #[sqlx(try_from = "i64")]
-    pub position: u32,
+record! {
+    /// A task: its job, and its place in that job's plan.
+    #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+    pub(crate) struct TaskId {
+        pub job in "job_id": u64,
+        pub position: u32,
+    }
 }
 
 fn local_time() -> i64 {

@@ -6,21 +6,20 @@ use psibound_proto::{PROTOCOL_VERSION, v1};
 use super::backend::{Argument, Connection, Statement};
 use super::{Result, TaskId};
 use crate::inspection::Count;
+use crate::record::record;
 
-/// What one worker says of a task.
-#[derive(sqlx::FromRow)]
-pub(super) struct Claim {
-    #[sqlx(try_from = "i64")]
-    pub worker_id: u64,
-    #[sqlx(try_from = "i64")]
-    pub numerics_version: u32,
-    pub token: i64,
-    pub twin: bool,
-    #[sqlx(try_from = "i64")]
-    pub elapsed_ms: u64,
-    pub checksum: Vec<u8>,
-    pub outcome: Vec<u8>,
-    pub provenance: Option<String>,
+record! {
+    /// What one worker says of a task.
+    pub(super) struct Claim {
+        pub worker_id: u64,
+        pub numerics_version: u32,
+        pub token: i64,
+        pub twin: bool,
+        pub elapsed_ms: u64,
+        pub checksum: Vec<u8>,
+        pub outcome: Vec<u8>,
+        pub provenance: Option<String>,
+    }
 }
 
 impl Claim {

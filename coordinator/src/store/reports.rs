@@ -10,6 +10,7 @@ use super::backend::Connection;
 use super::outcomes::{Claim, Credit, accept, conflicting_tasks};
 use super::{Clock, Receipt, Result, Store, TaskId, audit, jobs, leases, withdrawal};
 use crate::inspection::{Attempted, Count};
+use crate::record::record;
 
 /// A task that fails this often fails its job.
 const FAILURE_LIMIT: i64 = 3;
@@ -22,20 +23,19 @@ pub(crate) struct Computed {
     pub provenance: Option<Provenance>,
 }
 
-/// A lease that a report has ended, with what its task is.
-#[derive(sqlx::FromRow)]
-struct Ended {
-    #[sqlx(try_from = "i64")]
-    worker_id: u64,
-    twin: bool,
-    audited: bool,
-    cost: f64,
-    zeros: i64,
-    threads: i64,
-    #[sqlx(try_from = "i64")]
-    numerics_version: u32,
-    /// Whether a finished task has another count at one of its ends.
-    contradicted: bool,
+record! {
+    /// A lease that a report has ended, with what its task is.
+    struct Ended {
+        worker_id: u64,
+        twin: bool,
+        audited: bool,
+        cost: f64,
+        zeros: i64,
+        threads: i64,
+        numerics_version: u32,
+        /// Whether a finished task has another count at one of its ends.
+        contradicted: bool,
+    }
 }
 
 impl Store {

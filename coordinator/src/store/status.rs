@@ -7,61 +7,63 @@ use super::backend::Connection;
 use super::{Clock, PAGE, Result, Store, without_files, workers};
 use crate::error::StoreError;
 use crate::forecast::{self, Effort, Totals};
+use crate::record::record;
 use crate::spec;
 
 /// A worker that is silent for this long is no longer listed.
 const FORGOTTEN_MS: i64 = 3_600_000;
 
-#[derive(sqlx::FromRow)]
-struct JobRow {
-    id: i64,
-    spec: String,
-    numerics_version: i64,
-    state: String,
-    active: bool,
-    error: Option<String>,
-    rows_total: i64,
-    rows_done: i64,
-    tasks_total: i64,
-    tasks_audited: i64,
-    tasks_reused: i64,
-    /// A database that is only being read may predate the column.
-    #[sqlx(default)]
-    cost_reused: f64,
-    tasks_done: i64,
-    zeros_done: i64,
-    #[sqlx(flatten)]
-    totals: Totals,
+record! {
+    struct JobRow {
+        id: i64,
+        spec: String,
+        numerics_version: i64,
+        state: String,
+        active: bool,
+        error: Option<String>,
+        rows_total: i64,
+        rows_done: i64,
+        tasks_total: i64,
+        tasks_audited: i64,
+        tasks_reused: i64,
+        /// A database that is only being read may predate the column.
+        cost_reused: f64 = 0.0,
+        tasks_done: i64,
+        zeros_done: i64,
+        totals: Totals,
+    }
 }
 
-#[derive(sqlx::FromRow)]
-struct WorkerRow {
-    id: i64,
-    name: String,
-    threads: i64,
-    memory: i64,
-    tasks_done: i64,
-    draining: bool,
-    quarantined: bool,
-    seen_at: i64,
-    ends_at: Option<i64>,
-    job_id: Option<i64>,
-    position: Option<i64>,
-    progress: Option<f64>,
+record! {
+    struct WorkerRow {
+        id: i64,
+        name: String,
+        threads: i64,
+        memory: i64,
+        tasks_done: i64,
+        draining: bool,
+        quarantined: bool,
+        seen_at: i64,
+        ends_at: Option<i64>,
+        job_id: Option<i64>,
+        position: Option<i64>,
+        progress: Option<f64>,
+    }
 }
 
-/// The live workers in good standing that may take a job's tasks.
-#[derive(sqlx::FromRow)]
-struct AvailableWorkers {
-    size: i64,
-    /// Those on another job.
-    elsewhere: i64,
-    /// Of those on this job.
-    threads: i64,
-    /// Of the one with the most.
-    memory: i64,
-    /// Left to the one with the most. `None` if any has no limit.
-    core_ms: Option<f64>,
+record! {
+    /// The live workers in good standing that may take a job's tasks.
+    struct AvailableWorkers {
+        size: i64,
+        /// Those on another job.
+        elsewhere: i64,
+        /// Of those on this job.
+        threads: i64,
+        /// Of the one with the most.
+        memory: i64,
+        /// Left to the one with the most. `None` if any has no limit.
+        core_ms: Option<f64>,
+    }
 }
 
 impl Store {

@@ -197,6 +197,12 @@ impl Job {
         self.height.unwrap_or(VERIFIED_HEIGHT)
     }
 
+    /// Finds the bad input that shows without planning.
+    #[doc(hidden)]
+    pub fn check(&self) -> Result<(), JobError> {
+        self.validate().and_then(|()| self.row_ends().map(drop))
+    }
+
     pub(crate) fn validate(&self) -> Result<(), JobError> {
         let require = |holds: bool, error: JobError| if holds { Ok(()) } else { Err(error) };
         let Self { from, to, sieve_below, tolerance, .. } = *self;

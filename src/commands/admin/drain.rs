@@ -2,6 +2,7 @@
 
 use anyhow::Result;
 use clap::Args;
+use clap::builder::BoolishValueParser;
 use psibound_coordinator::WorkerStatus;
 use serde_json::json;
 

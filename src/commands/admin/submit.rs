@@ -8,7 +8,7 @@ use clap::builder::BoolishValueParser;
 use serde_json::json;
 
 use super::{Remote, ensure_done};
-use crate::options::job::JobArgs;
+use crate::options::job::{JobArgs, plan};
 use crate::output::{job_status, note, time_estimate};
 
 #[derive(Args)]
@@ -24,14 +24,19 @@ pub struct Submit {
 
 impl Submit {
     pub async fn execute(self) -> Result<()> {
-        let (job, plan) = self.job.plan()?;
+        let job = self.job.job()?;
+        // Planning a claim takes a scout, which is left to the coordinator.
+        let plan = job.prove.is_none().then(|| plan(&job)).transpose()?;
         let client = self.remote.client()?;
         let id = client.submit(&job).await?;
         self.remote.output.print(&json!({ "id": id }), id)?;
         // The job is queued, whatever becomes of this question.
         if let Ok(status) = client.status(id, Duration::ZERO).await {
             job_status::note_reuse(&status);
-            time_estimate::on_cluster(&plan, &status, &client).await;
+            let stored = async { Some(client.results(id).await.ok()?.plan().clone()) };
+            if let Some(plan) = if plan.is_some() { plan } else { stored.await } {
+                time_estimate::on_cluster(&plan, &status, &client).await;
+            }
         }
         if self.wait {
             let status = job_status::remote_job(&client, id).await?;

@@ -8,7 +8,7 @@ use sqlx::sqlite::{SqliteJournalMode, SqliteSynchronous};
 use sqlx::{AssertSqlSafe, ConnectOptions, Connection, SqliteConnection};
 
 use super::watchdog::{Purpose, Server, within};
-use super::{OpenError, postgres, sqlite, transfer};
+use super::{OpenError, migrator, postgres, sqlite, transfer};
 use crate::database::{Location, absolute};
 use crate::{Database, Error};
 
@@ -97,11 +97,11 @@ async fn download(server: &Server, to: &Path) -> Result<(), OpenError> {
     server.watch(&peer, begin).await?;
     let version =
         server.watch(&peer, postgres::version(&mut db)).await?.ok_or_else(postgres::holds_no_jobs)?;
-    if !sqlite::MIGRATIONS.version_exists(version) {
+    if !migrator::SQLITE.version_exists(version) {
         return Err(OpenError::Later(version));
     }
     let mut copy = scratch(to).await?;
-    sqlite::MIGRATIONS.run_direct(Some(version), &mut copy, false).await?;
+    migrator::SQLITE.run_direct(Some(version), &mut copy, false).await?;
 
     let tables = within(PATIENCE, transfer::tables(&mut copy, &mut db)).await?;
     sqlx::raw_sql("BEGIN").execute(&mut copy).await?;
@@ -128,7 +128,7 @@ async fn upload(file: &Path, server: &Server) -> Result<(), OpenError> {
     let copy = replacement(&std::env::temp_dir().join("psibound-restore"))?;
     snapshot(file, copy.path()).await?;
     let mut backup = scratch(copy.path()).await?;
-    sqlite::MIGRATIONS.run_direct(None, &mut backup, false).await?;
+    migrator::SQLITE.run_direct(None, &mut backup, false).await?;
 
     let (mut db, peer) = server.connect(Purpose::Visiting).await?;
     let prepare = async {

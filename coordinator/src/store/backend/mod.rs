@@ -5,6 +5,7 @@
 
 mod backup;
 mod connection;
+mod migrator;
 mod pool;
 mod postgres;
 mod sqlite;

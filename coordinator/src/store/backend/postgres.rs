@@ -6,14 +6,11 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use sqlx::migrate::Migrator;
 use sqlx::{AssertSqlSafe, Connection, PgConnection, SqlSafeStr, SqlStr};
 
 use super::watchdog::{Purpose, Server};
-use super::{Argument, Backend, OpenError, Pool, READERS, Statement, pool};
+use super::{Argument, Backend, OpenError, Pool, READERS, Statement, migrator, pool};
 use crate::Error;
-
-pub(super) static MIGRATIONS: Migrator = sqlx::migrate!("migrations/postgres");
 
 /// The lock's key is "psibound" in ASCII.
 pub(super) const BEGIN: &str =
@@ -105,7 +102,7 @@ pub(super) async fn serving(server: &Server, db: &mut PgConnection) -> sqlx::Res
 /// Brings the schema up to date, but never under a coordinator that relies on the old one. Those that are
 /// stopping are given a moment. Returns whether the database was empty.
 pub(super) async fn migrate(server: &Server, db: &mut PgConnection) -> Result<bool, OpenError> {
-    let latest = MIGRATIONS.iter().map(|migration| migration.version).max();
+    let latest = migrator::POSTGRES.iter().map(|migration| migration.version).max();
     let start = Instant::now();
     loop {
         // In this order, since a coordinator of this release serves only after it has migrated.
@@ -114,7 +111,7 @@ pub(super) async fn migrate(server: &Server, db: &mut PgConnection) -> Result<bo
             Some(sessions) if start.elapsed() > server.patience => return Err(OpenError::Served(sessions)),
             Some(_) => tokio::time::sleep(Duration::from_millis(100)).await,
             None => {
-                MIGRATIONS.run_direct(None, db, false).await?;
+                migrator::POSTGRES.run_direct(None, db, false).await?;
                 return Ok(version.is_none());
             }
         }

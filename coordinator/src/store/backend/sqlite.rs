@@ -8,14 +8,11 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use sqlx::ConnectOptions;
-use sqlx::migrate::Migrator;
 use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous};
 
-use super::{Backend, OpenError, Pool, READERS};
+use super::{Backend, OpenError, Pool, READERS, migrator};
 use crate::Error;
 use crate::database::absolute;
-
-pub(super) static MIGRATIONS: Migrator = sqlx::migrate!("migrations/sqlite");
 
 pub(super) const BEGIN: &str = "BEGIN IMMEDIATE";
 
@@ -45,7 +42,7 @@ pub(super) async fn open(path: &Path) -> Result<Backend, OpenError> {
         // An outcome is on the disk before its worker is told to forget it.
         .synchronous(SqliteSynchronous::Full);
     let writer = pool_options(1).connect_with(options).await?;
-    MIGRATIONS.run(&writer).await?;
+    migrator::SQLITE.run(&writer).await?;
     let inode = Arc::new(Inode { path: absolute(path), number: path.metadata()?.ino() });
     Ok(Backend {
         writer: Pool::Sqlite(writer, Some(inode)),

@@ -11,6 +11,7 @@ use tokio_stream::StreamExt;
 
 use super::BULK;
 use super::watchdog::within;
+use crate::record::record;
 
 /// How long one row may take to come, or one batch to be stored.
 const STEP: Duration = Duration::from_secs(60);
@@ -39,11 +40,12 @@ pub(super) struct Table {
     columns: Vec<Column>,
 }
 
-#[derive(sqlx::FromRow)]
-struct Column {
-    name: String,
-    kind: String,
-    is_identity: bool,
+record! {
+    struct Column {
+        name: String,
+        kind: String,
+        is_identity: bool,
+    }
 }
 
 impl Table {

@@ -9,7 +9,8 @@ use psibound_numerics::{Bound, CELL, FREQUENCY_BITS, Interval, TILE, Weight};
 use psibound_zeta::expected_count;
 
 use super::comparison::MIRRORS_SINCE;
-use super::zeros::{FLAT_FROM, weights_error};
+use super::source::FLAT_FROM;
+use super::zeros::weights_error;
 use super::{AnalyticRow, BandOutcome, BandTask, Budget, part};
 use crate::OutcomeError;
 use crate::outcome_error::require;

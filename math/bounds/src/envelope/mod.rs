@@ -60,6 +60,11 @@ impl Bounds {
 type Found = (Bounds, bool);
 
 impl Envelope {
+    /// Reads its `serde` form unchecked. It stands here so that it is compiled with full optimisation.
+    pub fn from_json(json: &str) -> serde_json::Result<Self> {
+        serde_json::from_str(json)
+    }
+
     pub(crate) fn new(plan: &Plan, height: u64, rows: Vec<Row>) -> Self {
         Self { all_x: plan.job.all_x, height, relies_on: theorems::of(plan), rows }
     }

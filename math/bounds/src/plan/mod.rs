@@ -57,6 +57,15 @@ pub struct Plan {
     pub(crate) tasks: Vec<Task>,
 }
 
+/// The bands that some rows need.
+struct BandWork {
+    stored_lowest: Vec<Done>,
+    /// Places among the stored tasks without weights.
+    stored_higher: Vec<usize>,
+    /// From the lowest up.
+    new: Vec<Task>,
+}
+
 impl Plan {
     /// Plans a job, or says which limit it passes. With [`Job::prove`] this scouts the rows, which takes
     /// some seconds on the current `rayon` pool.
@@ -79,7 +88,7 @@ impl Plan {
         };
         let cost = |heights: &Heights| {
             let work = Self::work(job, &heights.bands, &rows_of(heights), &stored);
-            work.map_or(f64::INFINITY, |(_, _, tasks)| tasks.iter().map(Task::cost).sum())
+            work.map_or(f64::INFINITY, |work| work.new.iter().map(Task::cost).sum())
         };
         let heights = match analytic {
             [] => Heights { bands: stored.bands(job), choices: Vec::new() },
@@ -95,34 +104,32 @@ impl Plan {
         }
         rows.sort_by_key(|row| (row.from, row.to));
 
-        let (lowest, higher, bands) = Self::work(job, &heights.bands, &planned, &stored)?;
-        let reused = lowest.into_iter().chain(higher.into_iter().map(|place| stored.higher_task(place)));
+        let BandWork { stored_lowest, stored_higher, new } =
+            Self::work(job, &heights.bands, &planned, &stored)?;
+        let reused =
+            stored_lowest.into_iter().chain(stored_higher.into_iter().map(|place| stored.higher_task(place)));
         let (done, mut outcomes): (Vec<_>, Vec<_>) =
             stored.done.iter().cloned().chain(reused).map(|(task, outcome)| (task, Some(outcome))).unzip();
-        let tasks: Vec<Task> = done.into_iter().chain(tasks).chain(bands).collect();
+        let tasks: Vec<Task> = done.into_iter().chain(tasks).chain(new).collect();
         outcomes.resize(tasks.len(), None);
         Ok((Self { job: job.clone(), rows, tasks }, outcomes))
     }
 
-    /// The bands for some new rows and for those in `stored`: the stored lowest ones, the places of the stored
-    /// higher ones, and the others from the lowest up.
+    /// The bands for some new rows and for those in `stored`.
     fn work(
         job: &Job,
         bands: &Bands,
         rows: &[AnalyticRow],
         stored: &StoredWork,
-    ) -> Result<(Vec<Done>, Vec<usize>, Vec<Task>), JobError> {
+    ) -> Result<BandWork, JobError> {
         let (reused, left) = stored.lowest_bands(job, bands, rows);
         let own =
             rows.iter().filter(|row| row.height > bands.lowest).map(|row| Need::above(bands.lowest, row));
         let needs: Vec<Need> = stored.needs.iter().copied().chain(own).collect();
         let higher = Higher::new(job, bands, &needs, &stored.higher)?;
         let lowest = bands.lowest_tasks(&left, job).into_iter().map(Work::Band);
-        Ok((
-            reused,
-            higher.reused,
-            lowest.chain(higher.tasks.into_iter().map(Work::Unweighted)).map(Task).collect(),
-        ))
+        let new = lowest.chain(higher.tasks.into_iter().map(Work::Unweighted)).map(Task).collect();
+        Ok(BandWork { stored_lowest: reused, stored_higher: higher.reused, new })
     }
 
     /// The greatest height of a row.

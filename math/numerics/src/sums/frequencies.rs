@@ -10,7 +10,7 @@ use bytemuck::{Pod, Zeroable, cast_slice};
 use fearless_simd::mask64x8;
 use memmap2::MmapMut;
 
-use crate::pages;
+use crate::memory_pool;
 use crate::simd::*;
 
 /// The width of a cell.

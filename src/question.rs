@@ -45,7 +45,16 @@ impl Range {
         };
         let (from, to) = match self {
             // Each function is constant between whole numbers, so its value at x is that at the one below.
-            Self::At(x) => (end(at, x, 0)?, Some(end(at, x, 1)?)),
+            Self::At(x) => {
+                let below = end(at, x, 0)?;
+                let next = below.get() + 1;
+                if *x.bounds()[1] >= next {
+                    return Err(bad_input(format_args!(
+                        "{at} is {x}, which cannot be told from {next}: write that instead"
+                    )));
+                }
+                (below, Some(end(at, x, 1)?))
+            }
             Self::From(from, Some(to)) if from.bounds()[0] > to.bounds()[1] => {
                 return Err(bad_input(format_args!("{stop} is {to}, which is below {start}, {from}")));
             }

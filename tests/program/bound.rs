@@ -103,6 +103,7 @@ fn bad_ends_are_named() {
         ("--at 1", "at least 2"),
         ("--from -5", "--from"),
         ("--at nan", "--at"),
+        ("--at 7^0.5*7^0.5", "cannot be told from 7"),
         ("--at 1e39", "at most 1e38"),
         ("--from 2 --to 1e999999999", "--to"),
         (&format!("--at {}", "9".repeat(5000)), "--at"),
@@ -114,4 +115,29 @@ fn bad_ends_are_named() {
     }
     sandbox.run("run --to inf").expect(2, "needs --height");
     assert_eq!(value(&sandbox.json("bound pi --at 100.5")), [25, 25]);
+}
+
+#[test]
+fn a_range_that_starts_at_a_prime_is_spared_the_left_limit_there() {
+    let sandbox = Sandbox::new();
+    let remainder =
+        |line: &str, side: &str| sandbox.json(&format!("bound {line}"))["remainder"][side].as_f64().unwrap();
+    let statements = &sandbox.json(concat!(
+        "table ",
+        env!("CARGO_MANIFEST_DIR"),
+        "/results/certificate.json"
+    ))["statements"];
+    for (place, line) in
+        ["psi --from 11 --to 1.024e19", "theta --from 1427 --to 1e19"].into_iter().enumerate()
+    {
+        assert!(remainder(line, "upper") < statements[place]["sharpest"].as_f64().unwrap() + 1e-6, "{line}");
+    }
+    // ψ is log 27720 from 11 to just below 13.
+    for (side, x) in [("lower", 11f64), ("upper", 12.0)] {
+        let distance = remainder("psi --from 11 --to 12", side) - (x - 27720f64.ln()) / x.sqrt();
+        assert!(distance.abs() < 1e-6 && (distance > 0.0) == (side == "upper"), "{distance}");
+    }
+    let relative =
+        |to: &str| sandbox.json(&format!("bound psi --from 11 --to {to}"))["relative"]["upper"].as_f64();
+    assert!(relative("1e5") <= relative("1e10"));
 }

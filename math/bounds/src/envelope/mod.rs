@@ -126,8 +126,24 @@ impl Envelope {
         if to < from {
             return Vec::new();
         }
-        let outcome = SieveTask { from: from.get() as u64, to: to.get() as u64 }.run(&Progress::default());
-        Row::sieved(from, to, &outcome.expect("the row is well formed, and nobody cancels it"), [None; 2])
+        let sieve = |from: Point, to: Point| {
+            let outcome =
+                SieveTask { from: from.get() as u64, to: to.get() as u64 }.run(&Progress::default());
+            outcome.expect("the row is well formed, and nobody cancels it")
+        };
+        let (mut rows, mut start) = (Vec::new(), from);
+        // A sieved row holds the left limit at its start, which at small x is far from any value in the range.
+        if from < to && from < LEAST_ANALYTIC {
+            start = Point::new(from.get() + 1);
+            rows.push(Row::first_unit(from, &sieve(from, from), &sieve(start, start)));
+        }
+        for end in [start_only.clamp(start, to), to] {
+            if start < end || rows.is_empty() {
+                rows.extend(Row::sieved(start, end, &sieve(start, end), [None; 2]));
+            }
+            start = end;
+        }
+        rows
     }
 
     /// Cuts the range wherever a row ends, and takes the best that is known on each piece.

@@ -22,8 +22,8 @@ fn of_package() -> Option<String> {
 
 fn of_checkout() -> Option<String> {
     git(&["ls-files", "--error-unmatch", "build.rs"])?;
-    let log = git(&["rev-parse", "--git-path", "logs/HEAD"])?;
-    for path in SOURCES.into_iter().chain([log.as_str()]).filter(|path| Path::new(path).exists()) {
+    // A commit alone triggers no build. The name then stays true, since these files are still what it says.
+    for path in SOURCES {
         println!("cargo::rerun-if-changed={path}");
     }
     let changes = git(&[&["--no-optional-locks", "status", "--porcelain", "--"][..], &SOURCES].concat())?;

@@ -1,4 +1,4 @@
-# Postgres, a coordinator and workers on one host. docs/deploy.md has the commands.
+# Postgres, a coordinator and workers on one host. docs/guides/deploy.md has the commands.
 name: psibound
 
 services:

@@ -1,4 +1,4 @@
-# Two coordinators of one Postgres, behind one name. docs/deploy.md makes the secrets that they need.
+# Two coordinators of one Postgres, behind one name. docs/guides/deploy.md makes the secrets that they need.
 apiVersion: v1
 kind: Service
 metadata:

@@ -26,9 +26,13 @@ fn assert_agree(read: &Value, generated: &Value) {
     }
 }
 
+/// Without the tasks' provenance, which differs from run to run.
 fn certificate(sandbox: &Sandbox, name: &str, options: &str) -> Value {
     sandbox.run(&format!("run {JOB} --db {name}.db --certificate {name}.json {options}")).expect(0, "");
-    serde_json::from_slice(&fs::read(sandbox.path(&format!("{name}.json"))).unwrap()).unwrap()
+    let mut file: Value =
+        serde_json::from_slice(&fs::read(sandbox.path(&format!("{name}.json"))).unwrap()).unwrap();
+    file["tasks"].as_array_mut().unwrap().iter_mut().for_each(|task| task["provenance"] = Value::Null);
+    file
 }
 
 /// Returns the certificate from the file.

@@ -2,7 +2,7 @@
 //!
 //! The outcome under test never sets the tolerance. It stands unless it claims more than the recomputation
 //! proves, by more than a slack that comes from the recomputation's own errors. Every true outcome passes
-//! that, whichever engine or release made it. docs/certificates.md states the slack.
+//! that, whichever engine or release made it. docs/reference/certificates.md states the slack.
 
 use crate::outcome::Proved;
 use crate::task::Work;

@@ -87,7 +87,7 @@ pub fn of(plan: &Plan) -> Vec<Reliance> {
             extremal,
             "vaaler",
             "theorem",
-            "Vaaler (1985): Beurling's majorant and minorant of the sign function. What is used of them is also proved in psibound's docs/enclosure.md.",
+            "Vaaler (1985): Beurling's majorant and minorant of the sign function. What is used of them is also proved in psibound's docs/mathematics/enclosure.md.",
         ),
         (
             extremal,
@@ -99,13 +99,13 @@ pub fn of(plan: &Plan) -> Vec<Reliance> {
             extremal,
             "extremal_enclosure",
             "theorem",
-            "The enclosure of R by the extremal sums, and the mirror that bounds one sum by the other, both proved in psibound's docs/enclosure.md and not published elsewhere.",
+            "The enclosure of R by the extremal sums, and the mirror that bounds one sum by the other, both proved in psibound's docs/mathematics/enclosure.md and not published elsewhere.",
         ),
         (
             plan.tasks.iter().any(|task| matches!(task.0, Work::Unweighted(_))),
             "unweighted_bands",
             "theorem",
-            "The lemma that bounds a band's weighted sum by its sum without weights, proved in psibound's docs/bands.md and not published elsewhere.",
+            "The lemma that bounds a band's weighted sum by its sum without weights, proved in psibound's docs/mathematics/bands.md and not published elsewhere.",
         ),
         (
             logan,
@@ -117,7 +117,7 @@ pub fn of(plan: &Plan) -> Vec<Reliance> {
             plan.job.all_x,
             "continuation",
             "theorem",
-            "The bounds term by term that continue the rows for all x, proved in psibound's docs/all-x.md and not published elsewhere.",
+            "The bounds term by term that continue the rows for all x, proved in psibound's docs/mathematics/all-x.md and not published elsewhere.",
         ),
         (
             plan.job.all_x,

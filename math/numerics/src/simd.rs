@@ -84,6 +84,36 @@ macro_rules! vectorize {
     };
 }
 
+/// Fused multiply-add, which rounds once on every instruction set.
+pub trait Fused<S: Simd>: Sized {
+    /// `self`·`factor` + `term`.
+    fn fma(self, factor: impl SimdInto<Self, S>, term: impl SimdInto<Self, S>) -> Self;
+    /// `self`·`factor` − `term`.
+    fn fms(self, factor: impl SimdInto<Self, S>, term: impl SimdInto<Self, S>) -> Self;
+}
+
+impl<S: Simd> Fused<S> for f64x8<S> {
+    #[inline(always)]
+    fn fma(self, factor: impl SimdInto<Self, S>, term: impl SimdInto<Self, S>) -> Self {
+        // Portable code emulates it, in hundreds of operations. Inlining those would double the time of a build.
+        #[inline(never)]
+        fn emulated<S: Simd>(a: f64x8<S>, b: f64x8<S>, c: f64x8<S>) -> f64x8<S> {
+            a.mul_add_precise(b, c)
+        }
+        let (factor, term) = (factor.simd_into(self.simd), term.simd_into(self.simd));
+        if const { size_of::<S::f64s>() == 16 && !cfg!(target_arch = "aarch64") } {
+            emulated(self, factor, term)
+        } else {
+            self.mul_add_precise(factor, term)
+        }
+    }
+
+    #[inline(always)]
+    fn fms(self, factor: impl SimdInto<Self, S>, term: impl SimdInto<Self, S>) -> Self {
+        self.fma(factor, -term.simd_into(self.simd))
+    }
+}
+
 /// A complex number, or eight of them.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Complex<T> {
@@ -125,22 +155,19 @@ impl<S: Simd> Complex<f64x8<S>> {
     /// `self`·`factor` + `other`, with one rounding in each part.
     #[inline(always)]
     pub fn scaled_and_added(self, factor: f64, other: Self) -> Self {
-        Self { re: self.re.mul_add_precise(factor, other.re), im: self.im.mul_add_precise(factor, other.im) }
+        Self { re: self.re.fma(factor, other.re), im: self.im.fma(factor, other.im) }
     }
 
     /// The product, within 3 roundings of its modulus.
     #[inline(always)]
     pub fn times(self, other: Self) -> Self {
-        Self {
-            re: self.re.mul_sub_precise(other.re, self.im * other.im),
-            im: self.re.mul_add_precise(other.im, self.im * other.re),
-        }
+        Self { re: self.re.fms(other.re, self.im * other.im), im: self.re.fma(other.im, self.im * other.re) }
     }
 
     /// The modulus, within 2 roundings.
     #[inline(always)]
     pub fn modulus(self) -> f64x8<S> {
-        self.re.mul_add_precise(self.re, self.im * self.im).sqrt()
+        self.re.fma(self.re, self.im * self.im).sqrt()
     }
 }
 

@@ -20,7 +20,7 @@ struct OverRho;
 impl Weight for OverRho {
     #[inline(always)]
     fn at<S: Simd>(&self, gamma: f64x8<S>) -> Complex<f64x8<S>> {
-        let scale = f64x8::splat(gamma.simd, 1.0) / gamma.mul_add_precise(gamma, 0.25);
+        let scale = f64x8::splat(gamma.simd, 1.0) / gamma.fma(gamma, 0.25);
         Complex { re: scale * 0.5, im: -(scale * gamma) }
     }
 

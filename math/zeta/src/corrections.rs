@@ -84,7 +84,7 @@ impl Corrections {
         let mut sum = f64x8::splat(t.simd, 0.0);
         for (k, polynomial) in self.polynomials[..terms].iter().enumerate().rev() {
             let value = polynomial.at(z * z);
-            sum = sum.mul_add_precise(inverse, if k % 2 == 0 { value } else { value * z });
+            sum = sum.fma(inverse, if k % 2 == 0 { value } else { value * z });
         }
         sum * inverse.sqrt() * if m % 2 == 1 { 1.0 } else { -1.0 }
     }

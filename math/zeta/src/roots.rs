@@ -121,8 +121,7 @@ impl<S: Simd, const N: usize> Group<S, N> {
     fn improve(&mut self) {
         let (mut value, mut derivative) = (self.p[N - 1], f64x8::splat(self.u.simd, 0.0));
         for &c in self.p[..N - 1].iter().rev() {
-            (value, derivative) =
-                (value.mul_add_precise(self.u, c), derivative.mul_add_precise(self.u, value));
+            (value, derivative) = (value.fma(self.u, c), derivative.fma(self.u, value));
         }
         self.inverse = f64x8::splat(self.u.simd, 1.0) / derivative;
         self.u -= value * self.inverse;
@@ -144,8 +143,8 @@ impl<S: Simd, const N: usize> Group<S, N> {
         // A monotone or convex cell has one root if its samples differ in sign.
         let (mut first, mut second) = (p[2].abs() * 2.0, zero);
         for (j, c) in p.iter().enumerate().skip(3) {
-            first = c.abs().mul_add_precise(j as f64, first);
-            second = c.abs().mul_add_precise((j * (j - 1) / 2) as f64, second);
+            first = c.abs().fma(j as f64, first);
+            second = c.abs().fma((j * (j - 1) / 2) as f64, second);
         }
         let (monotone, convex) = (p[1].abs().simd_gt(first), p[2].abs().simd_gt(second));
         let crosses = left.simd_lt(0.0) ^ right.simd_lt(0.0);

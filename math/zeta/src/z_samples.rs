@@ -34,14 +34,10 @@ impl Reading<'_> {
             let start = counting(simd, first as f64);
             for (i, main) in mains.iter().enumerate() {
                 let turn = exp.at(self.phase.at((start + (i * LANES) as f64) * per_sample));
-                store(main.re.mul_add_precise(turn.re, main.im * turn.im), samples, i * LANES);
+                store(main.re.fma(turn.re, main.im * turn.im), samples, i * LANES);
             }
             for at in (0..samples.len()).step_by(LANES) {
-                store(
-                    load(simd, samples, at).mul_add_precise(2.0, self.corrections(start + at as f64)),
-                    samples,
-                    at,
-                );
+                store(load(simd, samples, at).fma(2.0, self.corrections(start + at as f64)), samples, at);
             }
         }
     }
@@ -87,8 +83,8 @@ impl Reading<'_> {
                 let correction = load(simd, &corrections, at);
                 let rise = load(simd, &corrections, at + 1) - correction;
                 for (i, (value, turn)) in values.iter_mut().zip(turns).enumerate() {
-                    let main = value.mul_add_precise(turn.re, im[i] * turn.im);
-                    *value = main + rise.mul_add_precise(i as f64 / 4.0, correction);
+                    let main = value.fma(turn.re, im[i] * turn.im);
+                    *value = main + rise.fma(i as f64 / 4.0, correction);
                 }
                 let (even, odd) = (values[0].interleave(values[2]), values[1].interleave(values[3]));
                 let (low, high) = (even.0.interleave(odd.0), even.1.interleave(odd.1));
@@ -104,6 +100,6 @@ impl Reading<'_> {
     fn corrections<S: Simd>(&self, k: f64x8<S>) -> f64x8<S> {
         let (whole, unit) = (self.centre >> GRID_BITS, 1.0 / f64::from(1 << GRID_BITS));
         let rest = (self.centre - (whole << GRID_BITS)) as f64 * unit;
-        CORRECTIONS.at(k.mul_add_precise(self.step as f64 * unit, rest) + whole as f64, self.m, self.terms)
+        CORRECTIONS.at(k.fma(self.step as f64 * unit, rest) + whole as f64, self.m, self.terms)
     }
 }

@@ -27,7 +27,8 @@ pub fn check(heights: Range<u64>, distances: &[u64], bits: u32, radii: Bound) ->
     let unit = Bound::power_of_two(-(bits as i32)).get();
     let sum = vectorize!(simd => add_up(simd, distances, first, unit * LN_2 / TAU, unit / width / 2.0));
     let expected = -35.0 / 128.0 * width / TAU * LN_2 / SQRT_2;
-    let distance = (sum.re - expected).hypot(sum.im);
+    // The C library's `hypot` would tie the program to its version 2.35.
+    let distance = ((sum.re - expected).powi(2) + sum.im.powi(2)).sqrt();
     // A term's slope is below log 2 + 6/B.
     match distance <= TOLERANCE + 0.72 * radii.get() {
         true => Ok(()),
@@ -44,10 +45,10 @@ fn add_up<S: Simd>(simd: S, distances: &[u64], first: f64, of_wave: f64, of_sine
     for group in groups.iter().chain([&last]) {
         let distances = i64x8::load_array(simd, group.map(u64::cast_signed));
         // A distance can have more bits than one conversion takes.
-        let distances = to_doubles(distances >> 16).mul_add_precise(65_536.0, to_doubles(distances & 0xffff));
+        let distances = to_doubles(distances >> 16).fma(65_536.0, to_doubles(distances & 0xffff));
         let sine = exp.at(distances * of_sine).im;
         let fourth = (sine * sine) * (sine * sine);
-        sum = sum + exp.at(distances.mul_add_precise(of_wave, first)).scaled(fourth * fourth);
+        sum = sum + exp.at(distances.fma(of_wave, first)).scaled(fourth * fourth);
     }
     Complex { re: sum.re.iter().sum(), im: sum.im.iter().sum() }
 }

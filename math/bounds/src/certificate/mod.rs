@@ -1,6 +1,6 @@
 //! A job's plan, outcomes and table in one file, which anyone can check without the cluster.
 //!
-//! docs/certificates.md describes the format.
+//! docs/reference/certificates.md describes the format.
 
 mod checksum;
 mod comparison;

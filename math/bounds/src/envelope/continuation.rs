@@ -1,4 +1,4 @@
-//! Bounds on all four functions wherever x ≥ 10⁶, from the term-by-term bound on R. docs/all-x.md has the proof.
+//! Bounds on all four functions wherever x ≥ 10⁶, from the term-by-term bound on R. docs/mathematics/all-x.md has the proof.
 
 use psibound_numerics::{Bound, Interval};
 

@@ -1,4 +1,4 @@
-//! R bounded term by term, which needs no zero to be computed, only to lie on the line. docs/all-x.md has the proof.
+//! R bounded term by term, which needs no zero to be computed, only to lie on the line. docs/mathematics/all-x.md has the proof.
 
 use std::sync::LazyLock;
 

@@ -1,4 +1,4 @@
-//! The extremal smoothing, by Beurling's majorant and minorant. docs/enclosure.md has the proof, and
+//! The extremal smoothing, by Beurling's majorant and minorant. docs/mathematics/enclosure.md has the proof, and
 //! the lemmas named here.
 //!
 //! With t = γ/T and q(t) = (1 − t)(1/t − π cot πt), put w±(γ) = 1/ρ + (i·q(t) ± π(1 − t))/T and
@@ -51,13 +51,13 @@ impl Extremal {
 
     #[inline(always)]
     pub(super) fn at<S: Simd>(&self, gamma: f64x8<S>) -> Complex<f64x8<S>> {
-        let u = gamma.mul_sub_precise(2.0 * self.inverse, 1.0);
+        let u = gamma.fms(2.0 * self.inverse, 1.0);
         let rest = -u + 1.0;
-        let q = (rest * 2.0).mul_add_precise(self.odd_part.at(u * u) * u, 1.0);
+        let q = (rest * 2.0).fma(self.odd_part.at(u * u) * u, 1.0);
         let first = over_rho(f64x8::splat(gamma.simd, 2.0 * self.sign), gamma);
         Complex {
-            re: rest.mul_add_precise(-PI * self.inverse, first.re),
-            im: q.mul_add_precise(2.0 * self.sign * self.inverse, first.im),
+            re: rest.fma(-PI * self.inverse, first.re),
+            im: q.fma(2.0 * self.sign * self.inverse, first.im),
         }
     }
 

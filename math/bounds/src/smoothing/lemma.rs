@@ -1,4 +1,4 @@
-//! From a bound on a band's sum without weights to one on its sum with them. docs/bands.md has the proofs.
+//! From a bound on a band's sum without weights to one on its sum with them. docs/mathematics/bands.md has the proofs.
 //!
 //! If a band has n zeros, and |Σ e^{iγy}| ≤ M within m of y, then |Σ a(γ)·e^{iγy}| ≤ W·M + 4nV/(πm) + nH.
 

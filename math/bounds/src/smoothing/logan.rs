@@ -116,7 +116,7 @@ impl Logan {
     #[inline(always)]
     pub(super) fn at<S: Simd>(&self, gamma: f64x8<S>) -> Complex<f64x8<S>> {
         let t = gamma * self.inverse;
-        over_rho(horner(&self.series, (-t).mul_add_precise(t, 1.0)) * self.factor, gamma)
+        over_rho(horner(&self.series, (-t).fma(t, 1.0)) * self.factor, gamma)
     }
 
     #[inline(always)]

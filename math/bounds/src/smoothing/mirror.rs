@@ -1,5 +1,5 @@
 //! On a narrow band, the extremal smoothing's lower side is its upper side at a slightly larger y. So one
-//! FFT bounds the moduli of both. docs/enclosure.md has the proof.
+//! FFT bounds the moduli of both. docs/mathematics/enclosure.md has the proof.
 //!
 //! With u = π(1 − γ/T), L = 1/u − cot u and φ = arctan L, both sides' coefficients are within 1/γ² of numbers
 //! with the modulus 2u·√(1 + L²)/T and the quotient e^{−2iφ}, lower over upper. A line in γ stands for φ,

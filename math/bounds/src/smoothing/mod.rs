@@ -148,7 +148,7 @@ impl Coefficients {
 /// `factor`/(½ + iγ), within 7 roundings when γ and `factor` each carry one.
 #[inline(always)]
 fn over_rho<S: Simd>(factor: f64x8<S>, gamma: f64x8<S>) -> Complex<f64x8<S>> {
-    let scale = factor / gamma.mul_add_precise(gamma, 0.25);
+    let scale = factor / gamma.fma(gamma, 0.25);
     Complex { re: scale * 0.5, im: -(scale * gamma) }
 }
 

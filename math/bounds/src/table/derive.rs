@@ -91,7 +91,7 @@ impl Deriver {
 }
 
 /// (ψ − θ)/√x at x = e^`y` ≥ 10⁶, given bounds on R at √x. θ(u) < 1.01624u (Rosser and Schoenfeld 1962,
-/// Theorem 9), and θ(u) ≥ 0.82u from 100 on (proved in docs/method.md, with the tests below).
+/// Theorem 9), and θ(u) ≥ 0.82u from 100 on (proved in docs/mathematics/method.md, with the tests below).
 fn powers(y: &Interval, root: &Interval, at_root: Range) -> Interval {
     let [third, fifth, seventh, ninth] = [3, 5, 7, 9].map(|k| (y / k).exp());
     let later = y / Interval::from(4).ln() - 3;

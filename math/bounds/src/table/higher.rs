@@ -1,4 +1,4 @@
-//! What a row's bands without weights add to both of its sides, by the lemma of docs/bands.md.
+//! What a row's bands without weights add to both of its sides, by the lemma of docs/mathematics/bands.md.
 
 use psibound_numerics::Bound;
 use serde::{Deserialize, Serialize};

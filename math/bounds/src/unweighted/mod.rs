@@ -1,7 +1,7 @@
 //! Bands without weights: facts about the zeros alone, which serve any row, height and smoothing.
 //!
 //! For each band a task counts the zeros, and bounds |G(y)| = |Σ e^{iγy}| on each of some windows of y.
-//! docs/bands.md has the lemma by which a table applies the weights.
+//! docs/mathematics/bands.md has the lemma by which a table applies the weights.
 
 mod checks;
 mod cost;

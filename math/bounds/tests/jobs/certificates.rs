@@ -17,7 +17,7 @@ static GOOD: LazyLock<String> = LazyLock::new(|| {
     Certificate::new(&plan, &outcomes(&plan)).unwrap().to_json()
 });
 
-/// The checksum, as docs/certificates.md defines it.
+/// The checksum, as docs/reference/certificates.md defines it.
 fn mend(entry: &mut Value) {
     fn leaves(value: &Value) -> Vec<u8> {
         match value {

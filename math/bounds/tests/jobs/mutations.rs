@@ -12,7 +12,7 @@ use serde_json::{Value, json};
 
 use crate::job;
 
-/// What docs/certificates.md gives for a lowest band, with room for the small jobs' higher ones.
+/// What docs/reference/certificates.md gives for a lowest band, with room for the small jobs' higher ones.
 const SLACK: f64 = 2e-4;
 
 struct Forger {

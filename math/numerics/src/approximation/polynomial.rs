@@ -67,7 +67,7 @@ pub fn horner<S: Simd, C: Copy + SimdInto<f64x8<S>, S>>(coefficients: &[C], u: f
     let (&last, rest) = coefficients.split_last().expect("a polynomial has a coefficient");
     let mut sum = last.simd_into(u.simd);
     for &c in rest.iter().rev() {
-        sum = sum.mul_add_precise(u, c);
+        sum = sum.fma(u, c);
     }
     sum
 }

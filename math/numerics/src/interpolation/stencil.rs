@@ -82,14 +82,13 @@ impl<const HALF: usize, const N: usize> Stencil<HALF, N> {
         for (i, kernel) in self.kernels.iter().enumerate() {
             let (left, right) = pair(i);
             for j in 0..N / 2 {
-                coefficients[2 * j] =
-                    (right + left).mul_add_precise(kernel.coefficients[2 * j], coefficients[2 * j]);
+                coefficients[2 * j] = (right + left).fma(kernel.coefficients[2 * j], coefficients[2 * j]);
             }
         }
         for (i, kernel) in self.kernels.iter().enumerate() {
             let (left, right) = pair(i);
             for j in (0..N / 2).map(|j| 2 * j + 1) {
-                coefficients[j] = (right - left).mul_add_precise(kernel.coefficients[j], coefficients[j]);
+                coefficients[j] = (right - left).fma(kernel.coefficients[j], coefficients[j]);
             }
         }
         coefficients

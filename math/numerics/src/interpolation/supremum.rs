@@ -189,9 +189,8 @@ impl Scan {
             let (larger, smaller) = (left.abs().max(right.abs()), left.abs().min(right.abs()));
             // Neither of the nearest two kernels can take all of their sum.
             bound = match i {
-                0 => (larger - smaller)
-                    .mul_add_precise(self.rule.single, smaller.mul_add_precise(self.rule.near[0], bound)),
-                _ => larger.mul_add_precise(self.rule.near[i], bound),
+                0 => (larger - smaller).fma(self.rule.single, smaller.fma(self.rule.near[0], bound)),
+                _ => larger.fma(self.rule.near[i], bound),
             };
         }
         bound
@@ -214,9 +213,9 @@ impl Scan {
         // Points h = 2/STEPS apart leave at most h²/8 times the second derivative between them.
         let mut bend = zero;
         for j in 2..ORDER {
-            bend = (re[j].abs() + im[j].abs()).mul_add_precise((j * (j - 1)) as f64, bend);
+            bend = (re[j].abs() + im[j].abs()).fma((j * (j - 1)) as f64, bend);
         }
-        let bounds = bend.mul_add_precise(1.001 / (2 * STEPS * STEPS) as f64, most);
+        let bounds = bend.fma(1.001 / (2 * STEPS * STEPS) as f64, most);
         self.bound = self.bound.max(bounds.reduce_max());
     }
 }

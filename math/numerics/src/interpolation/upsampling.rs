@@ -49,9 +49,9 @@ impl Quarters {
         let [mut half, mut even, mut odd] = [f64x8::splat(simd, 0.0); 3];
         for (i, taps) in self.taps.iter().enumerate() {
             let (left, right) = (load(simd, samples, HALF - 1 - i), load(simd, samples, HALF + i));
-            half = (left + right).mul_add_precise(taps[0], half);
-            even = (left + right).mul_add_precise(taps[1], even);
-            odd = (left - right).mul_add_precise(taps[2], odd);
+            half = (left + right).fma(taps[0], half);
+            even = (left + right).fma(taps[1], even);
+            odd = (left - right).fma(taps[2], odd);
         }
         [load(simd, samples, HALF - 1), even + odd, half, even - odd]
     }

@@ -133,7 +133,7 @@ impl LowFrequencyNufft {
             }
             for at in (0..BATCH).step_by(LANES) {
                 let value = exp.at(load(simd, &phases, at) * UNIT).scaled(load(simd, &sizes, at));
-                let u = load(simd, &offsets, at).mul_sub_precise(2.0 * UNIT, 1.0);
+                let u = load(simd, &offsets, at).fms(2.0 * UNIT, 1.0);
                 store(u * u, &mut squares, at);
                 for (factors, factor) in
                     factors.iter_mut().zip([value.re, value.im, value.re * u, value.im * u])
@@ -151,8 +151,8 @@ impl LowFrequencyNufft {
                 crowd = crowd.max(waves_in_cell);
                 let square = f64x8::splat(simd, squares[i]);
                 for (part, taps) in [horner(&even, square), horner(&odd, square)].into_iter().enumerate() {
-                    sums[part].re = taps.mul_add_precise(factors[2 * part][i], sums[part].re);
-                    sums[part].im = taps.mul_add_precise(factors[2 * part + 1][i], sums[part].im);
+                    sums[part].re = taps.fma(factors[2 * part][i], sums[part].re);
+                    sums[part].im = taps.fma(factors[2 * part + 1][i], sums[part].im);
                 }
             }
         }

@@ -67,7 +67,7 @@ impl<'a, W: Weight> Sum<'a, W> {
             for layer in tile.layers {
                 let (offsets, gaps) = layer.offsets(simd);
                 let unit = 1.0 / f64::from(1 << FREQUENCY_BITS);
-                let weights = self.weight.at(to_doubles(offsets).mul_add_precise(unit, centres));
+                let weights = self.weight.at(to_doubles(offsets).fma(unit, centres));
                 ceiling.note_unless(gaps, weights);
                 visit(offsets, blank(simd, gaps, convert(weights)));
             }
@@ -100,7 +100,7 @@ impl<'a, W: Weight> Sum<'a, W> {
     /// point that was interpolated.
     pub fn near(&self, y: f64) -> Value {
         assert!((0.0..=100.0).contains(&y));
-        // Turns a cell, with 46 fractional bits. The last six are cleared, which snaps it to any sample_grid.
+        // Turns a cell, with 46 fractional bits. The last six are cleared, which snaps it to any sample grid.
         let x = ((y * CELL as f64 / std::f64::consts::TAU * (1u64 << 40) as f64).round() as u64) << 6;
         let parts: Vec<_> =
             self.chunks().map(|chunk| crate::vectorize!(simd => self.add_up(simd, chunk, x))).collect();
@@ -131,7 +131,7 @@ impl<'a, W: Weight> Sum<'a, W> {
                 std::convert::identity,
                 #[inline(always)]
                 |offsets, weights| {
-                    let turns = to_doubles(offsets).mul_add_precise(x as f64 / (1u128 << 78) as f64, centres);
+                    let turns = to_doubles(offsets).fma(x as f64 / (1u128 << 78) as f64, centres);
                     sum = sum + weights.times(exp.at(turns));
                 },
             );
@@ -181,8 +181,7 @@ impl<S: Simd> Ceiling<S> {
 
     #[inline(always)]
     fn note_unless(&mut self, gaps: mask64x8<S>, weights: Complex<f64x8<S>>) {
-        self.holds &=
-            gaps | weights.re.mul_add_precise(weights.re, weights.im * weights.im).simd_le(self.square);
+        self.holds &= gaps | weights.re.fma(weights.re, weights.im * weights.im).simd_le(self.square);
     }
 
     #[inline(always)]

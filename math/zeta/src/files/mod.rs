@@ -1,4 +1,4 @@
-//! Zeros from other people's tables. A file is checked, not believed: docs/zero-files.md says how far.
+//! Zeros from other people's tables. A file is checked, not believed: docs/guides/zero-files.md says how far.
 
 mod binary;
 mod checked;

@@ -1,4 +1,4 @@
-//! The constants of docs/enclosure.md, in interval arithmetic and under its lemmas' numbers.
+//! The constants of docs/mathematics/enclosure.md, in interval arithmetic and under its lemmas' numbers.
 //!
 //! A quantity that the document shows to be monotone is tested at the end of its range. Each constant is also
 //! held from below, so that a slip which makes a quantity too small fails as well.

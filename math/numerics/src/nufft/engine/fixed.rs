@@ -107,7 +107,7 @@ impl ShortFft for Fft<Integers> {
 }
 
 impl Fixed {
-    /// For a sum with this mass, turned to a sample_grid's centre.
+    /// For a sum with this mass, turned to a sample grid's centre.
     pub fn new(mass: Bound, centre: i64) -> Self {
         let taps = std::array::from_fn(|i| {
             let tap = &KERNEL.taps[i];

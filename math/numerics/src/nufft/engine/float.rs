@@ -19,7 +19,7 @@ use crate::{Bound, ComplexExp, Sum, Weight};
 /// whose roots are good to a few roundings takes under 8.
 const ROUNDINGS_A_LEVEL: u32 = 32;
 
-/// With `TERMS` coefficients for each part of the exp.
+/// With `TERMS` coefficients for each part of e(x).
 pub struct Float<const TAPS: usize, const MOMENTS: usize, const TERMS: usize> {
     centre: i64,
     kernel: &'static KaiserBessel<TAPS, MOMENTS>,
@@ -29,7 +29,7 @@ pub struct Float<const TAPS: usize, const MOMENTS: usize, const TERMS: usize> {
 pub type WideFloat = Float<WIDE_TAPS, 8, 7>;
 
 impl Float<10, 10, 11> {
-    /// For a sum that is turned to a sample_grid's centre.
+    /// For a sum that is turned to a sample grid's centre.
     pub fn new(centre: i64) -> Self {
         Self { centre, kernel: &KERNEL, exp: ComplexExp::get() }
     }
@@ -81,8 +81,7 @@ impl<const TAPS: usize, const MOMENTS: usize, const TERMS: usize> Scheme<TAPS>
             #[inline(always)]
             |offsets, weights| {
                 let u = to_doubles(offsets) * (1.0 / f64::from(1u32 << 31));
-                let mut term =
-                    weights.times(self.exp.at(u.mul_add_precise(self.centre as f64 * half_cell, cell_turns)));
+                let mut term = weights.times(self.exp.at(u.fma(self.centre as f64 * half_cell, cell_turns)));
                 for moment in &mut moments {
                     *moment = *moment + term;
                     term = term.scaled(u);

@@ -119,7 +119,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_integer_circle_agrees_with_mpfr() {
+    fn the_integer_exponential_agrees_with_mpfr() {
         let (exp, mut random) = (IntegerExp::get(), fastrand::Rng::with_seed(5));
         let mut worst = Bound::ZERO;
         for quarter in 0..400 {

@@ -5,7 +5,7 @@ TARGET := $(abspath $(or $(CARGO_TARGET_DIR),target))
 # The peer of this revision in `make bench`.
 RELEASE := 5a1a194
 
-.PHONY: build run test test-browser dist bench bench-cluster prerequisites
+.PHONY: build run test test-browser test-python wheel dist bench bench-cluster prerequisites
 
 build: prerequisites
 	cargo build --release --locked
@@ -27,17 +27,25 @@ test-browser: prerequisites
 	PSIBOUND=$(TARGET)/release/psibound CHROMIUM=$$(command -v chromium) \
 		node --test tests/browser/dashboard.test.js
 
+test-python: wheel
+	scripts/try-wheel
+
+wheel: prerequisites
+	rm -f dist/psibound-*.whl
+	tools=$$(scripts/python-tools 'maturin>=1.9,<2') && $$tools/maturin build --release --out dist
+
 dist: build
 	@scripts/require jq:jq
 	@scripts/dist
 
-# ONLY chooses some of: zeros sums limit files primes jobs growth release record reuse.
-bench: build
+# ONLY chooses some of: zeros python sums limit files primes jobs growth release record reuse.
+bench: build wheel
 	@scripts/require lcalc:lcalc primesieve:primesieve jq:jq
 	cargo build --release --locked --workspace --bench kernels --bench task --message-format json-render-diagnostics >$(TARGET)/benches.json
 	built() { jq -r "select(.executable and .target.name == \"$$1\") | .executable" $(TARGET)/benches.json; } && \
 	release=$$(scripts/build-release $(RELEASE)) && \
-	python=$$(scripts/python-tools python-flint finufft ducc0 numpy)/python && \
+	python=$$(scripts/python-tools python-flint mpmath finufft ducc0 numpy)/python && \
+	$$python -m pip install --quiet --force-reinstall --no-deps dist/psibound-*.whl && \
 	$$python -B benches/peers/bench.py $(TARGET)/release/psibound $$(built kernels) $$(built task) $$release $(TARGET)/bench.json $(ONLY)
 
 # ONLY narrows it to capacity or month, and to sqlite or postgres.

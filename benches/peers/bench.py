@@ -50,8 +50,8 @@ def python() -> Figures:
     """Ten million zeros as NumPy's arrays on one thread, beside the generator alone and Python's other sources."""
     rounds = [[run(sys.executable, PYTHON_ZEROS, "psibound"), run(KERNELS, "zeros", "4e8")] for _ in range(5)]
     ours, generator = (max(runs, key=rate) for runs in zip(*rounds, strict=True))
-    peers = {"the generator": generator} | {name: run(sys.executable, PYTHON_ZEROS, name) for name in ["flint", "mpmath"]}
-    for name, peer in peers.items():
+    peers = {name: run(sys.executable, PYTHON_ZEROS, name) for name in ["flint", "mpmath"]}
+    for name, peer in ({"the generator": generator} | peers).items():
         yield Figure("1e7 zeros in Python", "a second", rate(ours), name, rate(peer), ours.peak_bytes, peer.peak_bytes)
 
 

@@ -4,11 +4,12 @@ import json
 import math
 from dataclasses import dataclass
 from decimal import Decimal
+from fractions import Fraction
 from os import PathLike
 from typing import Generic, TypeVar
 
 from . import _native
-from ._numbers import Number, exact
+from ._numbers import Number, exact, ratio
 
 _End = TypeVar("_End", float, Decimal)
 
@@ -23,8 +24,12 @@ class Interval(Generic[_End]):
     lower: _End
     upper: _End
 
-    def __contains__(self, number: float | Decimal) -> bool:
-        return bool(self.lower <= number <= self.upper)
+    def __contains__(self, number: object) -> bool:
+        try:
+            value = Fraction(*ratio("the number", number))
+        except ValueError:
+            return False
+        return Fraction(self.lower) <= value <= Fraction(self.upper)
 
 
 @dataclass(frozen=True)
@@ -56,13 +61,13 @@ class Answer:
     remainder: Interval[float] | None
     relative: Interval[float]
     value: Interval[Decimal] | None
-    relies_on: list[Reliance]
+    relies_on: tuple[Reliance, ...]
 
 
 def _is_infinite(stop: Number) -> bool:
     if isinstance(stop, str):
         return stop.strip().lower() in ("inf", "infinity", "oo", "∞")
-    return isinstance(stop, float | Decimal) and not math.isnan(stop) and stop == math.inf
+    return not (isinstance(stop, Decimal) and stop.is_nan()) and stop == math.inf
 
 
 def bound(
@@ -111,5 +116,5 @@ def bound(
         remainder=remainder and Interval(**remainder),
         relative=Interval(**answer["relative"]),
         value=value and Interval(Decimal(value["lower"]), Decimal(value["upper"])),
-        relies_on=[Reliance(it["name"], it["kind"], it["statement"]) for it in answer["relies_on"]],
+        relies_on=tuple(Reliance(it["name"], it["kind"], it["statement"]) for it in answer["relies_on"]),
     )

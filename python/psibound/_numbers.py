@@ -1,5 +1,6 @@
 """Numbers as arguments, each taken exactly."""
 
+import contextlib
 import operator
 from decimal import Decimal
 from fractions import Fraction
@@ -11,7 +12,8 @@ Number: TypeAlias = SupportsIndex | float | Fraction | Decimal | str
 _MOST_EXPONENT = 10_000
 
 
-def _ratio(name: str, value: object) -> tuple[int, int]:
+def ratio(name: str, value: object) -> tuple[int, int]:
+    """The numerator and the denominator."""
     if isinstance(value, Decimal) and abs(value.adjusted()) > _MOST_EXPONENT:
         raise ValueError(f"{name} is {value}, which is out of range")
     # NumPy's and Sage's numbers have one of these methods too.
@@ -22,7 +24,9 @@ def _ratio(name: str, value: object) -> tuple[int, int]:
             raise ValueError(f"{name} is {value}, and must be finite") from None
         return int(numerator), int(denominator)
     if isinstance(value, SupportsIndex) and not isinstance(value, bool):
-        return operator.index(value), 1
+        # An array has the method too, and refuses.
+        with contextlib.suppress(TypeError):
+            return operator.index(value), 1
     raise TypeError(f"{name} must be an int, a float, a Fraction, a Decimal or a str, not {type(value).__name__}")
 
 
@@ -30,7 +34,7 @@ def exact(name: str, value: Number) -> tuple[str, str | None]:
     """How the number prints in a message, and unless it is a string, its value as a fraction in hexadecimal."""
     if isinstance(value, str):
         return value, None
-    numerator, denominator = _ratio(name, value)
+    numerator, denominator = ratio(name, value)
     # Python refuses to print thousands of decimal digits.
     is_long = max(abs(numerator), denominator).bit_length() > 1100
     return "a number with hundreds of digits" if is_long else str(value), f"{numerator:x}/{denominator:x}"
@@ -40,7 +44,7 @@ def whole(name: str, value: SupportsIndex | float, least: int, most: int = 2**63
     """A count or an index, which may be written like 1e6."""
     if isinstance(value, str):
         raise TypeError(f"{name} must be a whole number, not str")
-    numerator, denominator = _ratio(name, value)
+    numerator, denominator = ratio(name, value)
     if denominator != 1 or not least <= numerator <= most:
         limit = f"from {least} to {most}" if most < 2**63 or numerator > most else f"of at least {least}"
         raise ValueError(f"{name} is {exact(name, value)[0]}, and must be a whole number {limit}")

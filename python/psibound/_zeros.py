@@ -30,9 +30,7 @@ class Zeros:
         return len(self.offsets)
 
 
-def zeros(
-    *, count: int, first: int | None = None, above: Number | None = None, threads: int | None = None
-) -> Zeros:
+def zeros(*, count: int, first: int | None = None, above: Number | None = None, threads: int | None = None) -> Zeros:
     """Finds and certifies `count` consecutive zeros, at any height up to 10¹³. They take 16 bytes each.
 
     Args:

@@ -21,7 +21,8 @@ fn read(path: &Path) -> PyResult<Certificate> {
     Certificate::read(path).map_err(|error| match error {
         // From the number, Python picks the subclass, such as `FileNotFoundError`.
         CertificateError::Read(error) => {
-            PyOSError::new_err((error.raw_os_error(), error.kind().to_string(), path.as_os_str().to_owned()))
+            let words = error.to_string().split(" (os error").next().map(String::from);
+            PyOSError::new_err((error.raw_os_error(), words, path.as_os_str().to_owned()))
         }
         error => rejection(path, error),
     })

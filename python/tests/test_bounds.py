@@ -5,9 +5,9 @@ from fractions import Fraction
 
 import numpy
 import pytest
-from conftest import command_json
 
 import psibound
+from conftest import command_json
 
 
 def test_known_prime_counts_lie_in_narrow_intervals():
@@ -15,6 +15,13 @@ def test_known_prime_counts_lie_in_narrow_intervals():
         value = psibound.bound("pi", at=10**power).value
         assert count in value and value.upper - value.lower <= width
         assert count + int(width) + 1 not in value
+
+
+def test_membership_is_exact_for_every_kind_of_number():
+    answer = psibound.bound("pi", at=1e10)
+    assert numpy.int64(455052511) in answer.value and math.nan not in answer.value and answer in {answer}
+    assert numpy.float32(0.1) not in psibound.Interval(0.100000002, 1.0)
+    assert psibound.bound("pi", start=5, stop=numpy.float32("inf")).stop is None
 
 
 def test_an_answer_is_that_of_the_command(certificate):
@@ -25,6 +32,7 @@ def test_an_answer_is_that_of_the_command(certificate):
         (f"psi --at 3e6 --certificate {certificate}", {"at": 3_000_000, "certificate": certificate}),
     ]:
         theirs, ours = command_json(f"bound {options}"), asdict(psibound.bound(options.split()[0], **arguments))
+        ours["relies_on"] = list(ours["relies_on"])
         assert all(ours[name] == theirs[name] for name in ["function", "remainder", "relative", "relies_on"])
         assert (ours["start"], ours["stop"]) == (int(theirs["from"]), theirs["to"] and int(theirs["to"]))
 
@@ -58,6 +66,8 @@ def test_a_point_just_below_a_prime_does_not_count_it():
         ({}, TypeError, "either at"),
         ({"at": 5, "stop": 7}, TypeError, "either at"),
         ({"at": [5]}, TypeError, "not list"),
+        ({"at": numpy.arange(5, 7)}, TypeError, "at must be"),
+        ({"at": "7^0.5*7^0.5"}, ValueError, "cannot be told from 7"),
         ({"at": True}, TypeError, "not bool"),
         ({"at": -3}, ValueError, "at is -3, and must be at least 2"),
         ({"at": math.nan}, ValueError, "finite"),
@@ -66,7 +76,7 @@ def test_a_point_just_below_a_prime_does_not_count_it():
         ({"start": "ten"}, ValueError, 'start is "ten"'),
         ({"start": 10, "stop": 5}, ValueError, "stop is 5, which is below start, 10"),
         ({"start": 10, "stop": Decimal("nan")}, ValueError, "finite"),
-        ({"at": 5, "certificate": "absent.json"}, FileNotFoundError, "absent.json"),
+        ({"at": 5, "certificate": "absent.json"}, FileNotFoundError, "No such file.*absent.json"),
     ],
 )
 def test_a_bad_argument_is_named(arguments, kind, words):

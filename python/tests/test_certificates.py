@@ -4,9 +4,9 @@ import struct
 from pathlib import Path
 
 import pytest
-from conftest import CHECKOUT, command_json
 
 import psibound
+from conftest import CHECKOUT, command_json
 
 
 def leaves(value):

@@ -9,9 +9,9 @@ import sys
 from pathlib import Path
 
 import pytest
-from conftest import CHECKOUT, COMMAND, command
 
 import psibound
+from conftest import CHECKOUT, COMMAND, command
 
 # The other thread waits until the call has started its threads, so it can only go on if the call lets go of the lock.
 INTERRUPTED = """
@@ -56,10 +56,10 @@ def test_a_forked_process_can_compute_too():
 def test_the_command_has_its_exit_codes_and_stops_on_ctrl_c():
     assert command("--version").stdout == f"psibound {psibound.__version__}\n"
     assert [command(line).returncode for line in ["bound psi --at 1", "nonsense", f"verify {__file__}"]] == [2, 2, 1]
-    line = [COMMAND, *"zeros list --from-index 1 --count 1e12".split()]
-    with subprocess.Popen(
-        line, stdout=subprocess.PIPE, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
-    ) as process:
+    # A shell starts its background jobs with SIGINT ignored, and they would pass that on.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    line = [COMMAND, "zeros", "list", "--from-index", "1", "--count", "1e12"]
+    with subprocess.Popen(line, stdout=subprocess.PIPE) as process:
         assert process.stdout.readline().startswith(b"1 14.134725")
         process.send_signal(signal.SIGINT)
         assert process.wait(300) == -signal.SIGINT

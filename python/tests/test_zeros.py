@@ -3,9 +3,9 @@ from fractions import Fraction
 import mpmath
 import numpy
 import pytest
-from conftest import command_json
 
 import psibound
+from conftest import command_json
 
 
 def height(zeros, place):
@@ -27,8 +27,8 @@ def test_a_long_run_joins_up_and_its_far_offsets_stay_within_their_radii():
     for place in [0, 999_999]:
         (listed,) = command_json(f"zeros list --from-index {10**12 + place} --count 1")["zeros"]
         assert abs(height(zeros, place) - Fraction(listed["value"])) <= zeros.radii[place] + listed["radius"]
-    # Odlyzko's table has 267653395647 + 1.6259482421 for zero number 10¹².
-    assert abs(height(zeros, 0) - Fraction("267653395648.6259482421")) < 1e-7
+    # Odlyzko's table has 267653395647 + 1.8475231278 for zero number 10¹² + 1.
+    assert abs(height(zeros, 1) - Fraction("267653395648.8475231278")) < 1e-7
 
 
 def test_zeros_above_a_height_know_their_index():

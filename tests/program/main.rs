@@ -10,6 +10,7 @@ mod cluster;
 mod dashboard;
 mod faults;
 mod harness;
+mod manual;
 mod monitoring;
 mod plot;
 mod published;

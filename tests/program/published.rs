@@ -178,3 +178,16 @@ fn the_paper_is_quoted_correctly() {
         }
     }
 }
+
+#[test]
+fn the_run_in_progress_verifies_and_each_finished_task_names_a_commit() {
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/record/partial.json");
+    let sandbox = Sandbox::new();
+    fs::copy(path, sandbox.path("c.json")).unwrap();
+    assert_eq!(sandbox.json("verify c.json")["valid"], true);
+    let certificate: Value = fs::read_to_string(path).unwrap().parse().unwrap();
+    for task in certificate["tasks"].as_array().unwrap().iter().filter(|task| !task["outcome"].is_null()) {
+        let revision = task["provenance"]["revision"].as_str();
+        assert!(revision.is_some_and(|name| !name.contains('+')), "{}", task["task"]);
+    }
+}

@@ -273,10 +273,9 @@ fn each_statement_ends_where_it_is_last_proved_and_theta_is_bounded_for_all_x() 
 #[test]
 fn the_sieve_reaches_up_to_a_job_that_starts_low() {
     let answer = ask(&table(&job("2e6", "4e6")), Function::Psi, 2, Some(3_000_000));
-    assert!(
-        (0.0..1e-6).contains(&(answer.remainder.unwrap().upper - std::f64::consts::SQRT_2)),
-        "{answer:?}"
-    );
+    // R is largest just below 3.
+    let largest = (3.0 - std::f64::consts::LN_2) / 3f64.sqrt();
+    assert!((0.0..1e-6).contains(&(answer.remainder.unwrap().upper - largest)), "{answer:?}");
 }
 
 #[test]

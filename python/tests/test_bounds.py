@@ -19,7 +19,7 @@ def test_known_prime_counts_lie_in_narrow_intervals():
 
 def test_membership_is_exact_for_every_kind_of_number():
     answer = psibound.bound("pi", at=1e10)
-    assert numpy.int64(455052511) in answer.value and math.nan not in answer.value and answer in {answer}
+    assert numpy.int64(455052511) in answer.value and Decimal("nan") not in answer.value and answer in {answer}
     assert numpy.float32(0.1) not in psibound.Interval(0.100000002, 1.0)
     assert psibound.bound("pi", start=5, stop=numpy.float32("inf")).stop is None
 

@@ -82,7 +82,23 @@ pub(crate) trait Arithmetic {
     type Root: Copy + Send + Sync;
 
     fn root(point: Complex<f64>) -> Self::Root;
+    /// The product with a root. An arithmetic may scale it, if it scales [`Self::keep`] alike.
     fn rotate<S: Simd>(value: Complex<Self::Lanes<S>>, root: Self::Root) -> Complex<Self::Lanes<S>>;
+
+    /// The product with 1.
+    #[inline(always)]
+    fn keep<S: Simd>(value: Complex<Self::Lanes<S>>) -> Complex<Self::Lanes<S>> {
+        value
+    }
+
+    /// Bits that show whether a sum of four such values could overflow, even after an OR with those of others.
+    #[inline(always)]
+    fn marks<S: Simd>(simd: S, _: Complex<Self::Lanes<S>>) -> i64x8<S> {
+        i64x8::splat(simd, 0)
+    }
+
+    /// The marks that mean that it could.
+    const TOO_LARGE: i64 = 0;
 }
 
 pub(crate) struct Doubles;
@@ -131,45 +147,53 @@ impl<A: Arithmetic> Fft<A> {
     }
 
     /// Transforms in place, depth first, so that each span is finished while it is in a cache.
+    /// Returns whether no sum can have overflowed.
     #[inline(always)]
-    pub fn run<S: Simd>(&self, simd: S, blocks: &mut [Block]) {
+    pub fn run<S: Simd>(&self, simd: S, blocks: &mut [Block]) -> bool {
         assert_eq!(blocks.len(), self.len);
-        let leaf = LEAF.min(self.len);
+        let (leaf, mut marks) = (LEAF.min(self.len), i64x8::splat(simd, 0));
         for start in (0..self.len).step_by(leaf) {
             for roots in &self.levels {
                 let span = 4 * roots.len();
                 if start.is_multiple_of(span) {
                     for part in blocks[start..start + span.max(leaf)].chunks_exact_mut(span) {
-                        Self::radix_4(simd, part, roots);
+                        Self::radix_4(simd, part, roots, &mut marks);
                     }
                 }
             }
             if self.len.ilog2() % 2 == 1 {
                 for [a, b] in blocks[start..start + leaf].as_chunks_mut().0 {
                     let (x, y) = (a.load::<S, A>(simd), b.load::<S, A>(simd));
-                    (*a, *b) = (Block::new::<S, A>(x + y), Block::new::<S, A>(x - y));
+                    marks |= A::marks(simd, x) | A::marks(simd, y);
+                    (*a, *b) = (Block::new::<S, A>(A::keep(x + y)), Block::new::<S, A>(A::keep(x - y)));
                 }
             }
         }
+        marks.iter().all(|marks| marks & A::TOO_LARGE == 0)
     }
 
     #[inline(always)]
-    fn radix_4<S: Simd>(simd: S, blocks: &mut [Block], roots: &[[A::Root; 3]]) {
+    fn radix_4<S: Simd>(simd: S, blocks: &mut [Block], roots: &[[A::Root; 3]], marks: &mut i64x8<S>) {
         let quarter = roots.len();
         let (first, second) = blocks.split_at_mut(2 * quarter);
         let ((a, b), (c, d)) = (first.split_at_mut(quarter), second.split_at_mut(quarter));
         for ((((a, b), c), d), roots) in a.iter_mut().zip(b).zip(c).zip(d).zip(roots) {
             let (x0, x2) = (a.load::<S, A>(simd), c.load::<S, A>(simd));
             let (x1, x3) = (b.load::<S, A>(simd), d.load::<S, A>(simd));
+            *marks |= (A::marks(simd, x0) | A::marks(simd, x2)) | (A::marks(simd, x1) | A::marks(simd, x3));
             let (even, odd, p, q) = (x0 + x2, x1 + x3, x0 - x2, x1 - x3);
-            let mut y1 = Complex { re: p.re - q.im, im: p.im + q.re };
-            let mut y2 = even - odd;
-            let mut y3 = Complex { re: p.re + q.im, im: p.im - q.re };
+            let (y1, y2) = (Complex { re: p.re - q.im, im: p.im + q.re }, even - odd);
+            let y3 = Complex { re: p.re + q.im, im: p.im - q.re };
+            *a = Block::new::<S, A>(A::keep(even + odd));
             if quarter > 1 {
-                (y1, y2, y3) = (A::rotate(y1, roots[0]), A::rotate(y2, roots[1]), A::rotate(y3, roots[2]));
+                *b = Block::new::<S, A>(A::rotate(y2, roots[1]));
+                *c = Block::new::<S, A>(A::rotate(y1, roots[0]));
+                *d = Block::new::<S, A>(A::rotate(y3, roots[2]));
+            } else {
+                *b = Block::new::<S, A>(A::keep(y2));
+                *c = Block::new::<S, A>(A::keep(y1));
+                *d = Block::new::<S, A>(A::keep(y3));
             }
-            (*a, *b) = (Block::new::<S, A>(even + odd), Block::new::<S, A>(y2));
-            (*c, *d) = (Block::new::<S, A>(y1), Block::new::<S, A>(y3));
         }
     }
 }

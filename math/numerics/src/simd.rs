@@ -6,7 +6,7 @@
 use std::ops::{Add, Sub};
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
-pub use fearless_simd::{Level, f64x8, i64x8, prelude::*};
+pub use fearless_simd::{Level, f64x8, i32x16, i64x8, prelude::*};
 
 /// Lanes in a vector.
 pub const LANES: usize = 8;

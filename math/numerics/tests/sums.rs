@@ -171,6 +171,90 @@ fn a_peak_between_two_samples_is_found() {
     }
 }
 
+/// For a sum without weights: its one peak on each of `parts` equal parts of the widest span around `y`.
+fn wide(case: &Case, engine: Engine, y: f64, parts: u32) -> Suprema {
+    let border = |i| Interval::from(y + WIDE_SPAN * (f64::from(i) / f64::from(parts) - 0.5));
+    let mut evaluator = Evaluator::new(engine, case.range.end - case.range.start, Part::Modulus).unwrap();
+    let sum = Sum::new(&case.packed, case.range.clone(), Unit).flat_from(0);
+    evaluator.wide_suprema(&sum, &(0..=parts).map(border).collect::<Vec<_>>())
+}
+
+/// The errors that 64 and 32 bits have.
+fn wide_round_off(case: &Case, mass: Bound) -> [Bound; 2] {
+    Engine::Fixed.wide_errors(mass, case.range.end - case.range.start).map(|errors| errors.round_off)
+}
+
+/// Grids of four lengths, so that each short FFT ends with either radix. All are full, so that their ends wrap around.
+#[test]
+fn random_terms_take_32_bits_and_stay_within_their_error() {
+    for bits in 15..19 {
+        let case = Case::random(HIGH..HIGH + (1 << bits), 1 << (bits - 1), bits);
+        let [ours, theirs] = ENGINES.map(|engine| wide(&case, engine, 40.0, 16));
+        let [fine, coarse] = wide_round_off(&case, ours.mass);
+        assert!(
+            ours.errors.round_off == coarse && fine < coarse && coarse < ours.mass * 2e-5,
+            "{:?}",
+            ours.errors
+        );
+        // The engines share all but their FFTs. The bound lets all roundings agree in sign, which they do not.
+        let apart =
+            ours.peaks.iter().zip(&theirs.peaks).map(|(a, b)| (a.value - b.value).abs()).fold(0.0, f64::max);
+        assert!(apart <= coarse.get() && coarse.get() <= 20_000.0 * apart, "{bits}: {apart} {coarse:?}");
+    }
+}
+
+/// Many terms in one cell overflow the grid, and terms that line up overflow the FFT.
+#[test]
+fn terms_that_do_not_cancel_take_64_bits() {
+    let (range, turn) = (0..1 << 16, std::f64::consts::TAU / 40.0);
+    let crowded = Case::new(
+        range.clone(),
+        (0..100).map(|i| (6400.0 + f64::from(i / 4)) * turn + f64::from(i % 4) * 1e-6),
+    );
+    for case in [crowded, Case::new(range, (0..60_000).map(|i| f64::from(6 * i) * turn))] {
+        let (Suprema { peaks, errors, mass }, count) =
+            (wide(&case, Engine::Fixed, 40.0, 1), case.distances.len() as f64);
+        assert_eq!(errors.round_off, wide_round_off(&case, mass)[0]);
+        let bound = peaks[0].value + errors.total().get();
+        assert!(count * 0.9999 <= bound && bound <= count * 1.02, "{count} {bound}");
+    }
+}
+
+/// Parts this short are all edge, so that none of their cells is dismissed in the quick way.
+#[test]
+fn the_quick_scan_finds_the_peak_that_the_full_one_does() {
+    for seed in 0..12 {
+        let case = Case::random(0..1 << 17, 20_000, seed);
+        let highest = |parts| {
+            wide(&case, Engine::Fixed, 30.0, parts).peaks.iter().map(|it| it.value).fold(0.0, f64::max)
+        };
+        assert_eq!(highest(1), highest(16), "{seed}");
+    }
+}
+
+/// Two clusters at the edges of the band beat, so the samples beside their peak have only 0.707 of it. A lower peak
+/// that lies on a sample comes first.
+#[test]
+fn the_quick_scan_finds_the_sharpest_peak_after_a_blunt_one() {
+    let (turn, width) = (std::f64::consts::TAU, 1u64 << 17);
+    let spacing = turn / 4.0 / (width / 2) as f64;
+    let [blunt, sharp] = [1_240_000.0, 1_260_000.5].map(|k| k * spacing);
+    let aligned = |near: f64, y: f64| (near * y / turn).round() * turn / y;
+    let mut random = fastrand::Rng::with_seed(12);
+    let mut cluster = |from: u64, count: usize, y: f64| -> Vec<f64> {
+        (0..count).map(|_| aligned(from as f64 + 1.0 + random.f64() * 998.0, y)).collect()
+    };
+    let clusters =
+        [cluster(0, 1000, sharp), cluster(width - 1000, 1000, sharp), cluster(width / 2, 1850, blunt)];
+    let case = Case::new(0..width, clusters.concat().into_iter());
+    let truth = Sum::new(&case.packed, 0..width, Unit).near(sharp).part(Part::Modulus).lower();
+    let Suprema { peaks, errors, .. } = wide(&case, Engine::Float, 30.0, 1);
+    assert!(
+        truth <= peaks[0].value + errors.total().get() && (peaks[0].y - sharp).abs() < 20.0 * spacing,
+        "{truth} {peaks:?}"
+    );
+}
+
 #[test]
 fn threads_and_instruction_sets_change_no_bit() {
     let case = Case::random(0..65_536, 100_000, 9);
@@ -182,6 +266,7 @@ fn threads_and_instruction_sets_change_no_bit() {
                 [Part::Real, Part::Modulus]
                     .map(|part| case.suprema(Engine::Fixed, part, &[30.0, 30.2, 30.7])),
                 case.sum().near(30.1).re.upper(),
+                wide(&case, Engine::Fixed, 30.0, 2),
             )
         };
         pool.install(all)

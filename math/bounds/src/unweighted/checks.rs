@@ -30,14 +30,14 @@ impl UnweightedTask {
         for ((band, share), counts) in self.bands().zip(&outcome.bands).zip(outcome.counts.windows(2)) {
             let (zeros, width) =
                 ((counts[1] - counts[0]) as f64, (band.end - band.start) * u64::from(self.scale));
-            let [least, mut most] =
-                [zeros, most_places(zeros, (width / CELL) as f64)].map(Bound::new).map(|mass| {
-                    Budget::new(
-                        &self.engine.numerics().wide_errors(mass, width),
-                        Bound::ZERO,
-                        mass * Unit::ERROR,
-                    )
-                });
+            let [least, mut most] = [0, 1].map(|end| {
+                let mass = Bound::new([zeros, most_places(zeros, (width / CELL) as f64)][end]);
+                Budget::new(
+                    &self.engine.numerics().wide_errors(mass, width)[end],
+                    Bound::ZERO,
+                    mass * Unit::ERROR,
+                )
+            });
             most.round_off += Bound::new(zeros * SHORTENING);
             let read = self
                 .files_in(&band)

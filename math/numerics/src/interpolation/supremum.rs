@@ -3,6 +3,9 @@
 //! The interpolant on a cell is a weighted sum of the samples around it. Most cells are dismissed by
 //! that alone, since they cannot beat the largest value so far. On the others it is evaluated at nine
 //! points, and its second derivative bounds it between those.
+//!
+//! A modulus has a quicker way, far from the borders: its supremum lies next to a sample that is at least 0.693 of it.
+//! docs/mathematics/method.md proves that.
 
 use std::ops::Range;
 
@@ -16,9 +19,17 @@ use crate::{Bound, Interval, ORDER, horner};
 /// Cells that are screened together.
 const STRETCH: usize = 1024;
 /// Samples read beyond each end of a stretch.
-const MARGIN: usize = HALF.next_multiple_of(LANES);
+const MARGIN: usize = HALF.next_multiple_of(2 * LANES);
 /// Steps across a cell.
 const STEPS: usize = 8;
+/// Cells that the quick way dismisses together.
+const PIECE: usize = 64;
+/// How far from the borders it starts.
+const EDGE: i64 = 2048;
+/// Less than 0.693, by more than what rounding and [`Samples::factor`] can take.
+const LEAST_SHARE: f64 = 0.692;
+/// What it can miss, for each unit of mass.
+const LEAK: f64 = 2e-14;
 
 /// The largest value that was found between two borders.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -80,8 +91,10 @@ pub struct Suprema {
 
 /// A sum's samples on a [`SampleGrid`].
 pub(crate) trait Samples: Sync {
-    /// Fills `re` and `im` with the samples from `first` on. It and their length are multiples of 8.
+    /// Fills `re` and `im` with the raw samples from `first` on. It and their length are multiples of 16.
     fn read<S: Simd>(&self, simd: S, first: i64, re: &mut [f64], im: &mut [f64]);
+    /// What turns raw samples into samples. It never falls by more than 0.03 % as |k| rises.
+    fn factor<S: Simd>(&self, k: f64x8<S>) -> f64x8<S>;
 }
 
 /// Bounds a sum whose interpolant has the given errors.
@@ -94,6 +107,8 @@ pub(crate) fn suprema(
     borders: &[Interval],
 ) -> Suprema {
     let rule = &*BANDLIMITED;
+    // So the errors of the samples are charged highly enough for the quick way too.
+    assert!(rule.stencil.lebesgue().get() * LEAST_SHARE >= 1.0);
     let scan = |ends: &[Interval]| {
         let first = sample_grid.position(&ends[0]).lower().floor() as i64;
         let last = sample_grid.position(&ends[1]).upper().floor() as i64;
@@ -108,8 +123,19 @@ pub(crate) fn suprema(
     };
     let (peaks, gaps): (Vec<Peak>, Vec<Bound>) = borders.par_windows(2).map(scan).unzip();
 
-    let between_points = gaps.into_iter().fold(Bound::ZERO, Bound::max);
+    let between_points = gaps.into_iter().fold(Bound::ZERO, Bound::max) + mass * LEAK;
     Suprema { peaks, errors: Errors { between_points, ..errors }, mass }
+}
+
+/// Whether the samples at both ends of a [`PIECE`]'s cells are all below a `limit`, which is not negative.
+#[inline(always)]
+fn is_below<S: Simd>(simd: S, re: &[f64], im: &[f64], limit: f64) -> bool {
+    let mut most = f64x8::splat(simd, 0.0);
+    for at in (0..=PIECE).step_by(LANES) {
+        let (re, im) = (load(simd, re, at), load(simd, im, at));
+        most = most.max(re.fma(re, im * im));
+    }
+    most.simd_le(limit * limit).all_true()
 }
 
 struct Scan {
@@ -126,35 +152,65 @@ struct Scan {
 impl Scan {
     #[inline(always)]
     fn run<S: Simd>(&mut self, simd: S, samples: &impl Samples) {
-        let [mut re, mut im, mut values] = [[0.0; STRETCH + 2 * MARGIN]; 3];
-        for first in (self.cells.start & -(LANES as i64)..self.cells.end).step_by(STRETCH) {
-            let cells = STRETCH.min((self.cells.end - first) as usize).next_multiple_of(LANES);
-            let len = cells + 2 * MARGIN;
-            samples.read(simd, first - MARGIN as i64, &mut re[..len], &mut im[..len]);
-            let (mut least, mut most) = (f64x8::splat(simd, f64::MAX), f64x8::splat(simd, f64::MIN));
-            for at in (0..len).step_by(LANES) {
-                let value = self.value(Complex { re: load(simd, &re, at), im: load(simd, &im, at) });
-                (least, most) = (least.min(value), most.max(value));
-                store(value, &mut values, at);
+        let ([mut re, mut im], mut room) =
+            ([[0.0; STRETCH + 2 * MARGIN]; 2], [[0.0; STRETCH + 2 * MARGIN]; 3]);
+        let inner = self.cells.start + EDGE..self.cells.end - EDGE - STRETCH as i64;
+        for first in (self.cells.start & -(2 * LANES as i64)..self.cells.end).step_by(STRETCH) {
+            let cells = STRETCH.min((self.cells.end - first) as usize).next_multiple_of(2 * LANES);
+            samples.read(
+                simd,
+                first - MARGIN as i64,
+                &mut re[..cells + 2 * MARGIN],
+                &mut im[..cells + 2 * MARGIN],
+            );
+            let is_quick = self.part == Part::Modulus && inner.contains(&first);
+            let outermost = first.abs().max((first + cells as i64).abs());
+            let share = LEAST_SHARE / samples.factor(f64x8::splat(simd, outermost as f64))[0];
+            let piece = if is_quick { PIECE } else { cells };
+            for at in (0..cells).step_by(piece) {
+                let (re, im) = (&re[at..at + piece + 2 * MARGIN], &im[at..at + piece + 2 * MARGIN]);
+                if !(is_quick && is_below(simd, &re[MARGIN..], &im[MARGIN..], share * self.best)) {
+                    self.examine(simd, samples, first + at as i64, [re, im], &mut room);
+                }
             }
-            let (least, most) = (least.reduce_min(), most.reduce_max());
-            let far = self.rule.far * if self.part == Part::Real { most - least } else { most };
+        }
+    }
 
-            // The samples are values too, and noting them first lets far more cells be dismissed.
-            let position = |at: usize| counting(simd, (first + at as i64 - MARGIN as i64) as f64);
-            if most > self.best {
-                for at in (MARGIN..MARGIN + cells).step_by(LANES) {
-                    self.note(self.inside(position(at), load(simd, &values, at)), position(at));
-                }
+    /// The cells from `first` on, whose raw samples come with their margins.
+    #[inline(always)]
+    fn examine<S: Simd>(
+        &mut self,
+        simd: S,
+        samples: &impl Samples,
+        first: i64,
+        raw: [&[f64]; 2],
+        [re, im, values]: &mut [[f64; STRETCH + 2 * MARGIN]; 3],
+    ) {
+        let (len, position) =
+            (raw[0].len(), |at: usize| counting(simd, (first + at as i64 - MARGIN as i64) as f64));
+        let (mut least, mut most) = (f64x8::splat(simd, f64::MAX), f64x8::splat(simd, f64::MIN));
+        for at in (0..len).step_by(LANES) {
+            let factor = samples.factor(position(at));
+            store(load(simd, raw[0], at) * factor, re, at);
+            store(load(simd, raw[1], at) * factor, im, at);
+        }
+        for at in (0..len).step_by(LANES) {
+            let value = self.value(Complex { re: load(simd, re, at), im: load(simd, im, at) });
+            (least, most) = (least.min(value), most.max(value));
+            store(value, values, at);
+        }
+        let (least, most) = (least.reduce_min(), most.reduce_max());
+        let far = self.rule.far * if self.part == Part::Real { most - least } else { most };
+
+        // The samples are values too, and noting them first lets far more cells be dismissed.
+        if most > self.best {
+            for at in (MARGIN..len - MARGIN).step_by(LANES) {
+                self.note(self.inside(position(at), load(simd, values, at)), position(at));
             }
-            for at in (MARGIN..MARGIN + cells).step_by(LANES) {
-                if self
-                    .inside(position(at), self.screen(simd, &values, at) + far)
-                    .simd_gt(self.best)
-                    .any_true()
-                {
-                    self.refine(simd, &re, &im, at, position(at));
-                }
+        }
+        for at in (MARGIN..len - MARGIN).step_by(LANES) {
+            if self.inside(position(at), self.screen(simd, values, at) + far).simd_gt(self.best).any_true() {
+                self.refine(simd, re, im, at, position(at));
             }
         }
     }

@@ -56,17 +56,19 @@ impl<const TAPS: usize, const N: usize> KaiserBessel<TAPS, N> {
         let response = Polynomial::fit_in_square(response, 0, remainder);
         // Unless K is a power of two, dividing by K² takes two more roundings.
         let division = response.weighted(|j| Bound::ROUNDING * (2 * j) as f64);
-        Self {
+        let kernel = Self {
             taps,
             reach: f64::from(eighths) / 8.0,
             response_error: response.error() + if eighths.is_power_of_two() { Bound::ZERO } else { division },
             response,
             least_response: (root.sinh() / &root / &peak).lower(),
             aliasing: Bound::new(4.0) / peak.lower(),
-        }
+        };
+        assert!(kernel.response_error.get() < 1e-4 * kernel.least_response);
+        kernel
     }
 
-    /// 1/ℓ(κ), for an exact `kappa` in [−K, K].
+    /// 1/ℓ(κ), for an exact `kappa` in [−K, K]. It rises with |κ|, and is computed to within 1.1·10⁻⁴ of itself.
     #[inline(always)]
     pub fn correction<S: Simd>(&self, kappa: f64x8<S>) -> f64x8<S> {
         f64x8::splat(kappa.simd, 1.0) / self.response.at(kappa * kappa * (1.0 / (self.reach * self.reach)))

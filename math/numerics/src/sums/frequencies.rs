@@ -145,6 +145,9 @@ impl Tile<'_> {
 
 /// The coefficient of a sum's term, as a function of its frequency.
 pub trait Weight: Sync {
+    /// Whether all imaginary parts are 0.
+    const IS_REAL: bool = false;
+
     /// The coefficients, for frequencies that are rounded to doubles. Mark it `#[inline(always)]`.
     fn at<S: Simd>(&self, frequency: f64x8<S>) -> Complex<f64x8<S>>;
 
@@ -161,6 +164,8 @@ impl Unit {
 }
 
 impl Weight for Unit {
+    const IS_REAL: bool = true;
+
     #[inline(always)]
     fn at<S: Simd>(&self, frequency: f64x8<S>) -> Complex<f64x8<S>> {
         Complex::splat(frequency.simd, 1.0 - Self::ERROR, 0.0)

@@ -2,7 +2,7 @@
 
 use super::integers::{BITS, IntegerExp, Integers, ONE, factor, product, scaled, shifted, times, units};
 use super::spread::KERNEL;
-use super::{Scheme, ShortFft};
+use super::{Precision, Scheme, ShortFft};
 use crate::fft::{Block, Fft};
 use crate::simd::*;
 use crate::sums::frequencies::{CELL, Tile};
@@ -28,8 +28,7 @@ pub struct Fixed {
     exp: &'static IntegerExp,
 }
 
-impl Scheme<TAPS> for Fixed {
-    type Numbers = Integers;
+impl Precision for Fixed {
     type Fft = Fft<Integers>;
 
     fn unit(&self) -> f64 {
@@ -49,6 +48,10 @@ impl Scheme<TAPS> for Fixed {
         (moments + coefficients) * mass * 1.01
             + Bound::new(1.42) * self.unit() * (TAPS as u64 * width / CELL) as f64
     }
+}
+
+impl Scheme<TAPS> for Fixed {
+    type Numbers = Integers;
 
     #[inline(always)]
     fn taps<S: Simd, W: Weight>(
@@ -86,9 +89,10 @@ impl ShortFft for Fft<Integers> {
     }
 
     #[inline(always)]
-    fn read<S: Simd>(simd: S, block: &Block) -> Complex<f64x8<S>> {
+    fn read<S: Simd>(simd: S, block: &Block, re: &mut [f64], im: &mut [f64]) {
         let value = block.load::<S, Integers>(simd);
-        Complex { re: value.re.to_float(), im: value.im.to_float() }
+        store(value.re.to_float::<f64x8<S>>(), re, 0);
+        store(value.im.to_float::<f64x8<S>>(), im, 0);
     }
 
     fn new(len: usize) -> Self {
@@ -96,8 +100,8 @@ impl ShortFft for Fft<Integers> {
     }
 
     #[inline(always)]
-    fn run<S: Simd>(&self, simd: S, blocks: &mut [Block], (): &mut ()) {
-        self.run(simd, blocks);
+    fn run<S: Simd>(&self, simd: S, blocks: &mut [Block], (): &mut ()) -> bool {
+        self.run(simd, blocks)
     }
 
     #[inline(always)]

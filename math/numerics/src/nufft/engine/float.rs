@@ -6,7 +6,7 @@ use rustfft::num_complex::Complex64;
 use rustfft::{FftPlanner, FftPlannerScalar};
 
 use super::spread::{KERNEL, WIDE_KERNEL};
-use super::{Scheme, ShortFft, WIDE_TAPS};
+use super::{Precision, Scheme, ShortFft, WIDE_TAPS};
 use crate::fft::{Block, Doubles};
 use crate::nufft::kaiser_bessel::KaiserBessel;
 use crate::simd::*;
@@ -41,10 +41,7 @@ impl WideFloat {
     }
 }
 
-impl<const TAPS: usize, const MOMENTS: usize, const TERMS: usize> Scheme<TAPS>
-    for Float<TAPS, MOMENTS, TERMS>
-{
-    type Numbers = Doubles;
+impl<const TAPS: usize, const MOMENTS: usize, const TERMS: usize> Precision for Float<TAPS, MOMENTS, TERMS> {
     type Fft = Library;
 
     fn unit(&self) -> f64 {
@@ -60,6 +57,12 @@ impl<const TAPS: usize, const MOMENTS: usize, const TERMS: usize> Scheme<TAPS>
     fn spreading_error(&self, mass: Bound, _: u64) -> Bound {
         self.kernel.weighted(|j| Bound::ROUNDING * (j + MOST_LAYERS + MOMENTS + TAPS) as f64) * mass * 1.01
     }
+}
+
+impl<const TAPS: usize, const MOMENTS: usize, const TERMS: usize> Scheme<TAPS>
+    for Float<TAPS, MOMENTS, TERMS>
+{
+    type Numbers = Doubles;
 
     #[inline(always)]
     fn taps<S: Simd, W: Weight>(
@@ -81,10 +84,14 @@ impl<const TAPS: usize, const MOMENTS: usize, const TERMS: usize> Scheme<TAPS>
             #[inline(always)]
             |offsets, weights| {
                 let u = to_doubles(offsets) * (1.0 / f64::from(1u32 << 31));
-                let mut term = weights.times(self.exp.at(u.fma(self.centre as f64 * half_cell, cell_turns)));
-                for moment in &mut moments {
-                    *moment = *moment + term;
-                    term = term.scaled(u);
+                let turn = self.exp.at(u.fma(self.centre as f64 * half_cell, cell_turns));
+                let (term, mut power) =
+                    (if W::IS_REAL { turn.scaled(weights.re) } else { weights.times(turn) }, u);
+                moments[0] = moments[0] + term;
+                for moment in &mut moments[1..] {
+                    *moment =
+                        Complex { re: term.re.fma(power, moment.re), im: term.im.fma(power, moment.im) };
+                    power *= u;
                 }
             },
         );
@@ -114,12 +121,14 @@ impl ShortFft for Library {
 
     #[inline(always)]
     fn turn<S: Simd>(block: &Block, root: Complex<f64x8<S>>) -> Block {
-        Block::new::<S, Doubles>(Self::read(root.re.simd, block).times(root))
+        Block::new::<S, Doubles>(block.load::<S, Doubles>(root.re.simd).times(root))
     }
 
     #[inline(always)]
-    fn read<S: Simd>(simd: S, block: &Block) -> Complex<f64x8<S>> {
-        block.load::<S, Doubles>(simd)
+    fn read<S: Simd>(simd: S, block: &Block, re: &mut [f64], im: &mut [f64]) {
+        let value = block.load::<S, Doubles>(simd);
+        store(value.re, re, 0);
+        store(value.im, im, 0);
     }
 
     fn new(len: usize) -> Self {
@@ -130,7 +139,7 @@ impl ShortFft for Library {
     }
 
     #[inline(always)]
-    fn run<S: Simd>(&self, simd: S, blocks: &mut [Block], room: &mut Vec<Complex64>) {
+    fn run<S: Simd>(&self, simd: S, blocks: &mut [Block], room: &mut Vec<Complex64>) -> bool {
         let len = blocks.len();
         room.resize(LANES * len + self.0.get_inplace_scratch_len(), Complex64::ZERO);
         let (lanes, scratch) = room.split_at_mut(LANES * len);
@@ -151,6 +160,7 @@ impl ShortFft for Library {
             }
             *group = Block::transpose(simd, *group);
         }
+        true
     }
 
     #[inline(always)]

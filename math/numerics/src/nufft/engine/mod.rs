@@ -6,7 +6,10 @@
 
 mod fixed;
 mod float;
+mod grid;
 mod integers;
+mod narrow;
+mod pairs;
 mod rounded;
 mod spread;
 mod transform;
@@ -16,7 +19,7 @@ use std::io;
 use rayon::prelude::*;
 
 use crate::fft::{Arithmetic, Block, Blocks};
-use crate::interpolation::supremum::{Samples, suprema};
+use crate::interpolation::supremum::suprema;
 use crate::nufft::kaiser_bessel::KaiserBessel;
 use crate::simd::*;
 use crate::sums::frequencies::Tile;
@@ -24,6 +27,8 @@ use crate::sums::sample_grid::SampleGrid;
 use crate::{Bound, Errors, Interval, Part, Sum, Suprema, Unit, Weight, memory_pool};
 use fixed::Fixed;
 use float::Float;
+use grid::Grid;
+use narrow::Narrow;
 use rounded::Rounded;
 use spread::{KERNEL, STRIDE, WIDE_KERNEL};
 use transform::Transform;
@@ -33,7 +38,7 @@ const WIDE_TAPS: usize = 12;
 /// The arithmetic of a sum's FFT.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Engine {
-    /// 64-bit fixed point.
+    /// Fixed point.
     Fixed,
     /// Doubles.
     Float,
@@ -49,18 +54,21 @@ impl Engine {
         }
     }
 
-    /// The same for [`Evaluator::wide_suprema`].
-    pub fn wide_errors(self, mass: Bound, width: u64) -> Errors {
+    /// The same for [`Evaluator::wide_suprema`], in the finest and in the coarsest numbers that it may take.
+    pub fn wide_errors(self, mass: Bound, width: u64) -> [Errors; 2] {
+        let (kernel, part) = (&*WIDE_KERNEL, Part::Modulus);
         match self {
-            Self::Fixed => errors(&Rounded::new(mass, 0), &WIDE_KERNEL, mass, width, Part::Modulus),
-            Self::Float => errors(&Float::wide(0), &WIDE_KERNEL, mass, width, Part::Modulus),
+            Self::Fixed => [
+                errors(&Rounded::new(mass, 0), kernel, mass, width, part),
+                errors(&Narrow::new(mass, width, 0), kernel, mass, width, part),
+            ],
+            Self::Float => [errors(&Float::wide(0), kernel, mass, width, part); 2],
         }
     }
 }
 
-/// How the terms of one sum get onto the grid, and the errors of that.
-trait Scheme<const TAPS: usize>: Sync {
-    type Numbers: Arithmetic;
+/// The errors with which the terms of one sum get onto the grid, and the FFT that takes them on.
+trait Precision {
     type Fft: ShortFft;
 
     /// The value of 1 on the grid.
@@ -69,13 +77,18 @@ trait Scheme<const TAPS: usize>: Sync {
     fn term_error(&self) -> Bound;
     /// The sum of the grid's errors from round-off, for frequencies that span `width`.
     fn spreading_error(&self, mass: Bound, width: u64) -> Bound;
+}
+
+/// How they get there.
+trait Scheme<const TAPS: usize>: Precision + Sync {
+    type Numbers: Arithmetic;
 
     /// Emits what each cell of a tile gives to the grid through each tap.
     fn taps<S: Simd, W: Weight>(&self, simd: S, sum: &Sum<W>, tile: &Tile, emit: impl FnMut(usize, Block));
 
     /// Points of the grid, in the numbers of the FFT.
     #[inline(always)]
-    fn finish<S: Simd>(&self, value: Complex<<Self::Numbers as Arithmetic>::Lanes<S>>) -> Block {
+    fn finish<S: Simd>(&self, _: S, value: Complex<<Self::Numbers as Arithmetic>::Lanes<S>>) -> Block {
         Block::new::<S, Self::Numbers>(value)
     }
 }
@@ -83,16 +96,23 @@ trait Scheme<const TAPS: usize>: Sync {
 /// An FFT in each lane.
 trait ShortFft: Sync {
     type Room: Default;
+    /// The outputs in a block.
+    const SAMPLES: usize = LANES;
 
     /// The error of an output of the long FFT, for `len` inputs whose moduli add up to `total`.
     fn error(total: Bound, len: usize, unit: f64) -> Bound;
+    /// The unit of those outputs, over that of the inputs.
+    fn shrinking(_len: usize) -> f64 {
+        1.0
+    }
     /// The product with points of the unit circle.
     fn turn<S: Simd>(block: &Block, root: Complex<f64x8<S>>) -> Block;
-    /// The nearest doubles.
-    fn read<S: Simd>(simd: S, block: &Block) -> Complex<f64x8<S>>;
+    /// Writes the nearest doubles.
+    fn read<S: Simd>(simd: S, block: &Block, re: &mut [f64], im: &mut [f64]);
 
     fn new(len: usize) -> Self;
-    fn run<S: Simd>(&self, simd: S, blocks: &mut [Block], room: &mut Self::Room);
+    /// Returns whether its numbers sufficed.
+    fn run<S: Simd>(&self, simd: S, blocks: &mut [Block], room: &mut Self::Room) -> bool;
     /// Where output `k` is left.
     fn place(&self, k: usize) -> usize;
 }
@@ -128,9 +148,28 @@ impl Evaluator {
     pub fn wide_suprema(&mut self, sum: &Sum<Unit>, borders: &[Interval]) -> Suprema {
         let (kernel, part) = (&WIDE_KERNEL, Part::Modulus);
         match self.engine {
-            Engine::Fixed => self.suprema_by(Rounded::new, kernel, sum, part, borders),
+            Engine::Fixed => self
+                .narrow_suprema(sum, borders)
+                .unwrap_or_else(|| self.suprema_by(Rounded::new, kernel, sum, part, borders)),
             Engine::Float => self.suprema_by(|_, centre| Float::wide(centre), kernel, sum, part, borders),
         }
+    }
+
+    /// In 32 bits, unless the terms line up too well for that.
+    fn narrow_suprema(&mut self, sum: &Sum<Unit>, borders: &[Interval]) -> Option<Suprema> {
+        let (kernel, part, width) = (&*WIDE_KERNEL, Part::Modulus, sum.range.end - sum.range.start);
+        let (sample_grid, mass) = (SampleGrid::new(&sum.range, part, borders, kernel.reach), sum.mass());
+        let (narrow, transform) =
+            (Narrow::new(mass, width, sample_grid.centre), Transform::new(sample_grid.len / 2));
+        let blocks = self.blocks(sample_grid.len / 2);
+        (narrow.fill(sum, &sample_grid, blocks) && transform.run(blocks)).then(|| {
+            let errors = errors(&narrow, kernel, mass, width, part);
+            suprema(&Grid::new(&narrow, blocks, transform, kernel), errors, mass, &sample_grid, part, borders)
+        })
+    }
+
+    fn blocks(&mut self, lanes: usize) -> &mut [Block] {
+        &mut self.grid.as_mut().expect("it has not been dropped")[..lanes / LANES]
     }
 
     /// `scheme` takes the sum's mass and the sample grid's centre, and must use this kernel.
@@ -145,17 +184,16 @@ impl Evaluator {
         let (sample_grid, mass) = (SampleGrid::new(&sum.range, part, borders, kernel.reach), sum.mass());
         let (scheme, transform) =
             (scheme(mass, sample_grid.centre), Transform::<E::Fft>::new(sample_grid.len));
-        let blocks = &mut self.grid.as_mut().expect("it has not been dropped")[..sample_grid.len / LANES];
+        let blocks = self.blocks(sample_grid.len);
         // Half of the grid is empty, so equal shares of it are unequal work.
         blocks.par_chunks_mut(STRIDE).with_max_len(4).enumerate().for_each(|(i, blocks)| {
             let first = sample_grid.tile_under(i * STRIDE);
-            crate::vectorize!(simd => spread::fill(simd, &scheme, sum, first, blocks))
+            crate::vectorize!(simd => spread::fill(simd, &scheme, sum, first, blocks, #[inline(always)] |value| scheme.finish(simd, value)))
         });
-        transform.run(blocks);
+        assert!(transform.run(blocks), "the scale leaves room for any sum");
 
         let errors = errors(&scheme, kernel, mass, sum.range.end - sum.range.start, part);
-        let grid = Grid { blocks, transform, kernel, unit: scheme.unit() };
-        suprema(&grid, errors, mass, &sample_grid, part, borders)
+        suprema(&Grid::new(&scheme, blocks, transform, kernel), errors, mass, &sample_grid, part, borders)
     }
 }
 
@@ -165,7 +203,7 @@ impl Drop for Evaluator {
     }
 }
 
-fn errors<E: Scheme<TAPS>, const TAPS: usize, const MOMENTS: usize>(
+fn errors<E: Precision, const TAPS: usize, const MOMENTS: usize>(
     scheme: &E,
     kernel: &KaiserBessel<TAPS, MOMENTS>,
     mass: Bound,
@@ -186,31 +224,4 @@ fn errors<E: Scheme<TAPS>, const TAPS: usize, const MOMENTS: usize>(
         ..Errors::default()
     };
     of_samples.interpolated(mass)
-}
-
-/// A transformed grid.
-struct Grid<'a, F: ShortFft, const TAPS: usize, const MOMENTS: usize> {
-    blocks: &'a [Block],
-    transform: Transform<F>,
-    kernel: &'a KaiserBessel<TAPS, MOMENTS>,
-    unit: f64,
-}
-
-impl<F: ShortFft, const TAPS: usize, const MOMENTS: usize> Samples for Grid<'_, F, TAPS, MOMENTS> {
-    #[inline(always)]
-    fn read<S: Simd>(&self, simd: S, first: i64, re: &mut [f64], im: &mut [f64]) {
-        let (kernel, step) = (self.kernel, 1.0 / (self.blocks.len() * LANES) as f64);
-        // The blocks lie far apart, and a loop that only fetches keeps many fetches under way.
-        for at in (0..re.len()).step_by(LANES) {
-            let value =
-                F::read(simd, &self.blocks[self.transform.place((first + at as i64) as usize / LANES)]);
-            store(value.re, re, at);
-            store(value.im, im, at);
-        }
-        for at in (0..re.len()).step_by(LANES) {
-            let factor = kernel.correction(counting(simd, (first + at as i64) as f64) * step) * self.unit;
-            store(load(simd, re, at) * factor, re, at);
-            store(load(simd, im, at) * factor, im, at);
-        }
-    }
 }

@@ -1,4 +1,4 @@
-//! The fixed-point FFT for a sum without weights. Its terms are spread in doubles, and the grid is then rounded.
+//! A sum without weights for the 64-bit FFT, which has room for any. Its terms are spread in doubles, and then rounded.
 //!
 //! Such a sum has few terms to a cell, so the taps take most of the time, and they are quicker in doubles. Only
 //! correctly rounded operations are used, so the bits are still the same everywhere.
@@ -6,7 +6,7 @@
 use super::fixed::scale;
 use super::float::WideFloat;
 use super::integers::{Integers, factor};
-use super::{Scheme, WIDE_TAPS};
+use super::{Precision, Scheme, WIDE_TAPS};
 use crate::fft::{Block, Doubles, Fft};
 use crate::simd::*;
 use crate::sums::frequencies::{CELL, Tile};
@@ -27,8 +27,7 @@ impl Rounded {
     }
 }
 
-impl Scheme<WIDE_TAPS> for Rounded {
-    type Numbers = Doubles;
+impl Precision for Rounded {
     type Fft = Fft<Integers>;
 
     fn unit(&self) -> f64 {
@@ -44,6 +43,10 @@ impl Scheme<WIDE_TAPS> for Rounded {
         self.doubles.spreading_error(mass, width)
             + Bound::new(0.71) * self.unit() * (width / CELL + WIDE_TAPS as u64) as f64
     }
+}
+
+impl Scheme<WIDE_TAPS> for Rounded {
+    type Numbers = Doubles;
 
     #[inline(always)]
     fn taps<S: Simd, W: Weight>(&self, simd: S, sum: &Sum<W>, tile: &Tile, emit: impl FnMut(usize, Block)) {
@@ -51,7 +54,7 @@ impl Scheme<WIDE_TAPS> for Rounded {
     }
 
     #[inline(always)]
-    fn finish<S: Simd>(&self, value: Complex<f64x8<S>>) -> Block {
+    fn finish<S: Simd>(&self, _: S, value: Complex<f64x8<S>>) -> Block {
         Block::new::<S, Integers>(factor(value, Bound::power_of_two(self.scale).get()))
     }
 }

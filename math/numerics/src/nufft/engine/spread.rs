@@ -8,7 +8,7 @@ use std::sync::LazyLock;
 use bytemuck::Zeroable;
 
 use super::{Scheme, WIDE_TAPS};
-use crate::fft::Block;
+use crate::fft::{Arithmetic, Block};
 use crate::nufft::kaiser_bessel::KaiserBessel;
 use crate::simd::*;
 use crate::sums::frequencies::TILE;
@@ -36,7 +36,8 @@ impl<const TAPS: usize> Taps<TAPS> {
 }
 
 /// Fills blocks of the grid, which has a point at each border of cells. Block i lies over the tile
-/// `first + i`, counted from the start of the sum, and draws on that tile and its two neighbours.
+/// `first + i`, counted from the start of the sum, and draws on that tile and its two neighbours. `finish` converts
+/// one block after another, unless all are empty.
 #[inline(always)]
 pub fn fill<S: Simd, E: Scheme<TAPS>, W: Weight, const TAPS: usize>(
     simd: S,
@@ -44,6 +45,7 @@ pub fn fill<S: Simd, E: Scheme<TAPS>, W: Weight, const TAPS: usize>(
     sum: &Sum<W>,
     first: i64,
     blocks: &mut [Block],
+    mut finish: impl FnMut(Complex<<E::Numbers as Arithmetic>::Lanes<S>>) -> Block,
 ) {
     let range = &sum.range;
     let height =
@@ -81,7 +83,7 @@ pub fn fill<S: Simd, E: Scheme<TAPS>, W: Weight, const TAPS: usize>(
                 (0..2).for_each(|part| shifted.0[part].copy_from_slice(&tap[part][at..at + LANES]));
                 value = value + shifted.load::<S, E::Numbers>(simd);
             }
-            *block = scheme.finish::<S>(value);
+            *block = finish(value);
         }
     }
 }

@@ -66,7 +66,7 @@ impl Verdict {
         let older = outcomes.iter().flatten().filter(is_older).count();
         if older > 0 {
             trusted.push(format!(
-                "the file's word that {older} outcomes have earlier numerics, which had fewer error terms"
+                "the file's word that {older} outcomes have earlier numerics, which can have fewer error terms"
             ));
         }
         let cost = Cost::of(certificate);

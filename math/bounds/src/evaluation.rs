@@ -5,7 +5,6 @@ use psibound_zeta::{Band, Checks, Height, Segment, ZeroFiles, expected_count};
 use rug::Rational;
 use serde::Serialize;
 
-use crate::band::radii;
 use crate::job::{LEAST_ANALYTIC, MOST_X};
 use crate::remainders::Range;
 use crate::smoothing::{Coefficients, LoganParameters, Majorant, Side};
@@ -79,7 +78,7 @@ impl Evaluation {
                 let (part, mass) = point.real_part(coefficients, &heights);
                 part.widen(coefficients.error() * mass)
             });
-            (parts.collect::<Vec<_>>(), radii(&segment.zeros, BITS)[1], heights.len() as u64, segment.checks)
+            (parts.collect::<Vec<_>>(), segment.radii(BITS)[1], heights.len() as u64, segment.checks)
         };
         let (mut totals, mut moved, mut zeros) = (vec![Interval::from(0); points.len()], Bound::ZERO, 0);
         let (band, mut files) = (Band::new(Height::new(0), Height::new(self.height))?, None);

@@ -12,7 +12,7 @@ use std::time::Instant;
 
 use psibound_numerics::simd::*;
 use psibound_numerics::*;
-use psibound_zeta::{Band, Height, Segment, Survey};
+use psibound_zeta::{Band, Distances, Height, Segment, Survey};
 
 /// 1/(½ + iγ), which costs about what the real coefficients do.
 struct OverRho;
@@ -78,11 +78,14 @@ fn band() -> String {
     const SCALE: u64 = 8;
     let (from, width, bits) = (100_000_000_000 >> 15 << 15, 1 << 23, FREQUENCY_BITS + SCALE.ilog2());
     let band = Band::new(Height::new(from), Height::new(from + width)).unwrap().coarse();
-    let (origin, mut distances) = (Height::new(from).scaled(bits), Vec::new());
-    let convert = |segment: Segment| -> Vec<u64> {
-        segment.zeros.iter().map(|zero| (zero.height().scaled(bits) - origin) as u64).collect()
+    let mut distances = Vec::new();
+    let convert = |segment: Distances| -> Vec<u64> {
+        let start = (segment.from.scaled(bits) - Height::new(from).scaled(bits)) as u64;
+        segment.values.into_iter().map(|distance| start + distance).collect()
     };
-    let finding = time(1, || band.segments(convert).for_each(|segment| distances.extend(segment.unwrap())));
+    let finding = time(1, || {
+        band.distances(None, bits, &convert).for_each(|segment| distances.extend(segment.unwrap()))
+    });
     let (from, to) = (from * SCALE, (from + width) * SCALE);
     let [full, empty] = [&distances[..], &[]].map(|distances| pack(from, to, distances));
     let [full, empty] = [&full, &empty].map(|zeros| Sum::new(zeros, from..to, Unit).flat_from(0));
@@ -113,11 +116,17 @@ fn count(segments: impl Iterator<Item = Result<usize, psibound_zeta::ZetaError>>
     segments.map(Result::unwrap).sum()
 }
 
-fn zeros(height: &str, precision: fn(Band) -> Band) -> String {
+fn zeros(height: &str, is_coarse: bool) -> String {
     let height = height.parse::<f64>().unwrap() as u64;
-    let (band, mut zeros) =
-        (precision(Band::new(Height::new(height), Height::new(height + 8_000_000)).unwrap()), 0);
-    let seconds = time(1, || zeros = count(band.segments(|segment| segment.zeros.len())));
+    let (band, mut zeros) = (Band::new(Height::new(height), Height::new(height + 8_000_000)).unwrap(), 0);
+    let seconds = time(1, || {
+        zeros = match is_coarse {
+            true => count(
+                band.coarse().distances(None, FREQUENCY_BITS, &|segment: Distances| segment.values.len()),
+            ),
+            false => count(band.segments(|segment| segment.zeros.len())),
+        }
+    });
     format!(r#""zeros": {zeros}, "seconds": {seconds}"#)
 }
 
@@ -150,8 +159,8 @@ fn main() {
             || match arguments[..] {
                 ["sum", "fixed", ..] => sum(Engine::Fixed),
                 ["sum", "float", ..] => sum(Engine::Float),
-                ["zeros", height, ..] => zeros(height, |band| band),
-                ["coarse", height, ..] => zeros(height, Band::coarse),
+                ["zeros", height, ..] => zeros(height, false),
+                ["coarse", height, ..] => zeros(height, true),
                 ["write", folder] => write(Path::new(folder)),
                 ["read", folder, ..] => read(Path::new(folder)),
                 _ => band(),

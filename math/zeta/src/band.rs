@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use crate::block::{Search, Stretch};
 use crate::segment::Generator;
 use crate::turing::MARGIN;
-use crate::{Height, Segment, Zero, ZeroFiles, ZetaError, files, first_zeros};
+use crate::{Distances, Height, Segment, Zero, ZeroFiles, ZetaError, coarse, files, first_zeros};
 
 /// Below here, the corrections bend too much for a coarse search.
 #[doc(hidden)]
@@ -48,7 +48,7 @@ impl Band {
         Self { memory: bytes, ..self }
     }
 
-    /// Settles for radii of a few 10⁻⁷, which takes less than half the time.
+    /// Lets [`Self::distances`] settle for radii of a few 10⁻⁷, which takes less than half the time.
     #[doc(hidden)]
     #[must_use]
     pub fn coarse(self) -> Self {
@@ -84,17 +84,23 @@ impl Band {
         self,
         map: impl Fn(Segment) -> T + Sync,
     ) -> impl Iterator<Item = Result<T, ZetaError>> {
+        let band = Self { is_coarse: false, ..self };
+        chain(band.links(move |generator, from, to| Ok(link(generator.segment(from, to)?, &map))))
+    }
+
+    /// What `find` makes of each segment's ends, in order.
+    fn links<T: Send>(
+        self,
+        find: impl Fn(&Generator, Height, Height) -> Result<Link<T>, ZetaError> + Sync,
+    ) -> impl Iterator<Item = Result<Link<T>, ZetaError>> {
         let (generator, mut ranges) = (self.generator(), self.ranges());
         let batch = if self.threads() < rayon::current_num_threads() { 1 } else { 8 } * self.threads();
         let batches = std::iter::from_fn(move || {
             let ranges: Vec<_> = ranges.by_ref().take(batch).collect();
-            let results = ranges
-                .par_iter()
-                .with_max_len(1)
-                .map(|&(from, to)| generator.segment_by(self.search(from), from, to));
-            (!ranges.is_empty()).then(|| results.map(|segment| Ok(link(segment?, &map))).collect::<Vec<_>>())
+            let results = ranges.par_iter().with_max_len(1).map(|&(from, to)| find(&generator, from, to));
+            (!ranges.is_empty()).then(|| results.collect::<Vec<_>>())
         });
-        chain(batches.flatten())
+        batches.flatten()
     }
 
     /// Like [`Self::segments`], but the heights that `files` cover are read from them. Those segments say
@@ -104,17 +110,45 @@ impl Band {
         files: Option<&ZeroFiles>,
         map: &(impl Fn(Segment) -> T + Sync),
     ) -> impl Iterator<Item = Result<T, ZetaError>> {
+        let find = move |generator: &Generator, from, to| Ok(link(generator.segment(from, to)?, map));
+        Self { is_coarse: false, ..self }.mixed(files, find, move |segment| link(segment, map))
+    }
+
+    /// The same in a short form, with `bits` fractional bits, for a band between whole heights.
+    #[doc(hidden)]
+    pub fn distances<T: Send>(
+        self,
+        files: Option<&ZeroFiles>,
+        bits: u32,
+        map: &(impl Fn(Distances) -> T + Sync),
+    ) -> impl Iterator<Item = Result<T, ZetaError>> {
+        let link = move |it: Distances| (it.from, it.below..it.below + it.values.len() as u64, map(it));
+        let find = move |generator: &Generator, from, to| {
+            let coarse =
+                (self.search(from) == Search::Coarse).then(|| coarse::search(generator, from, to, bits));
+            match coarse.flatten() {
+                Some(found) => Ok(link(found)),
+                None => Ok(link(generator.segment(from, to)?.distances(bits))),
+            }
+        };
+        self.mixed(files, find, move |segment| link(segment.distances(bits)))
+    }
+
+    /// What `convert` makes of the segments in `files`, and `find` of the others.
+    fn mixed<T: Send>(
+        self,
+        files: Option<&ZeroFiles>,
+        find: impl Fn(&Generator, Height, Height) -> Result<Link<T>, ZetaError> + Copy + Sync,
+        convert: impl Fn(Segment) -> Link<T> + Copy + Sync,
+    ) -> impl Iterator<Item = Result<T, ZetaError>> {
         let clamp = |height: u64| Height::new(height).clamp(self.from, self.to);
         let (from, to) =
             files.map_or((self.to, self.to), |files| (clamp(files.from), clamp(files.to.max(files.from))));
         let part = move |from, to| (from < to).then_some(Self { from, to, ..self });
-        let linked = move |segment| link(segment, map);
-        let generated =
-            move |band: Option<Self>| band.into_iter().flat_map(move |band| band.segments(linked));
-        let read = part(from, to)
-            .zip(files)
-            .into_iter()
-            .flat_map(move |(band, files)| files::segments(Self { is_coarse: false, ..band }, files, linked));
+        let generated = move |band: Option<Self>| band.into_iter().flat_map(move |band| band.links(find));
+        let read = part(from, to).zip(files).into_iter().flat_map(move |(band, files)| {
+            files::segments(Self { is_coarse: false, ..band }, files, convert)
+        });
         chain(generated(part(self.from, from)).chain(read).chain(generated(part(to, self.to))))
     }
 

@@ -16,7 +16,7 @@ use crate::corrections::{self, CORRECTIONS};
 use crate::dirichlet_terms::{GRID_BITS, Logs};
 use crate::height::BITS;
 use crate::theta::{self, Phase};
-use crate::z_samples::Reading;
+use crate::z_samples::{CHORD, Reading};
 
 /// A cell's polynomial holds a little beyond the cell, for roots next to a sample.
 pub const REACH: f64 = 1.0625;
@@ -198,22 +198,24 @@ impl Block {
         let reading = Reading { sum, phase: &phase, m, terms: sampling.terms, centre, step: long_step };
         self.samples.resize(2 * extent, 0.0);
 
-        let (sum_error, phase_error, chords) = if is_coarse {
+        let of_a_turn = ComplexExp::get().error() + phase.error * 6.3 + Bound::ROUNDING * 4.0;
+        let (relative, chords) = if is_coarse {
             vectorize!(simd => reading.with_quarters(simd, &mut self.samples));
-            let length = Bound::power_of_two(-(GRID_BITS as i32)) * long_step as f64;
-            // A chord takes three more roundings, and the turn that centres the frequencies one.
+            // A chord, and the sums that take it in, have fewer than 16 more roundings.
+            let length = Bound::power_of_two(-(GRID_BITS as i32)) * (long_step * LANES as u64) as f64;
             let chords = CORRECTIONS.derivative(m, 2) * length.pow(2) / 8.0
-                + CORRECTIONS.derivative(m, 0) * Bound::ROUNDING * 8.0;
-            (
-                Quarters::get().error(sum_error + Logs::error()),
-                phase.error * 2.0 + Bound::ROUNDING * 3.0,
-                chords,
-            )
+                + CORRECTIONS.derivative(m, 0) * Bound::ROUNDING * 16.0;
+            // The points are less than 1 apart, |θ̃″| < 0.51/t and |θ̃‴| < 0.51/t². So the turn to a quarter has a
+            // second derivative below 1/t². It is made from two more phases. Each sum of phases is rounded
+            // by less than their own error, and all else has fewer than 100 roundings.
+            assert!(long_step < 1 << GRID_BITS);
+            let bend = (Bound::new(CHORD as f64) / sampling.lowest).pow(2) / 8.0;
+            let of_turns = of_a_turn * 6.0 + bend + Bound::ROUNDING * 100.0;
+            (Quarters::get().error(sum_error + Logs::error()) + of_turns, chords)
         } else {
             vectorize!(simd => reading.plain(simd, &mut self.samples));
-            (sum_error + Logs::error(), phase.error, Bound::ZERO)
+            (sum_error + Logs::error() + of_a_turn, Bound::ZERO)
         };
-        let relative = sum_error + ComplexExp::get().error() + phase_error * 6.3 + Bound::ROUNDING * 4.0;
         let of_samples = relative * sampling.mass * 1.01 + CORRECTIONS.round_off(m) + chords;
         self.error = sampling.error + sampling.amplification * of_samples;
     }

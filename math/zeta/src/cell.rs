@@ -27,7 +27,7 @@ struct Post {
 }
 
 impl Cell<'_> {
-    pub fn find(&self, zeros: &mut Vec<Zero>) {
+    pub fn find(&self, mut found: impl FnMut(Zero)) {
         let end = |u: f64, sample: f64| Post { u, positive: sample >= 0.0, proved: false };
         let turns = turning_points(self.polynomial).into_iter().map(|u| (u * STEPS).round() / STEPS);
         let posts = turns.filter_map(|u| {
@@ -39,7 +39,9 @@ impl Cell<'_> {
             if left.positive != right.positive {
                 let (root, slope) = root_between(self.polynomial, left.u, right.u, right.positive);
                 let ends = self.reach(root, slope, left, -1.0).zip(self.reach(root, slope, right, 1.0));
-                zeros.extend(ends.filter(|(lo, hi)| lo < hi).map(|(lo, hi)| Zero { lo, hi }));
+                if let Some((lo, hi)) = ends.filter(|(lo, hi)| lo < hi) {
+                    found(Zero { lo, hi });
+                }
             }
             left = right;
         }

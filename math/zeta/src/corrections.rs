@@ -109,8 +109,9 @@ impl Corrections {
     }
 
     /// The nth derivative in t of what [`Self::at`] computes, for m ≥ 13 and |z| ≤ 5/4. On a complex
-    /// disc of radius m around such a height |z| ≤ 3/2 and |a| ≥ 1, so Cauchy's estimate applies.
+    /// disc of radius m around such a height |z| ≤ 3/2 and |a| ≥ m − 1, so Cauchy's estimate applies.
     pub fn derivative(&self, m: usize, n: usize) -> Bound {
-        (1..=n).fold(self.weighted(1.5, |_| Bound::new(1.0)), |bound, i| bound * i as f64 / m as f64)
+        let size = self.weighted(1.5, |_| Bound::new(1.0)) / ((m - 1).isqrt() as f64);
+        (1..=n).fold(size, |bound, i| bound * i as f64 / m as f64)
     }
 }

@@ -19,9 +19,11 @@
 mod band;
 mod block;
 mod cell;
+mod coarse;
 mod consecutive;
 mod corrections;
 mod dirichlet_terms;
+mod distances;
 mod file_checks;
 mod files;
 mod first_zeros;
@@ -37,6 +39,8 @@ mod z_samples;
 pub use band::{Band, COARSE_FROM, count_up_to};
 #[doc(hidden)]
 pub use consecutive::{Consecutive, Start};
+#[doc(hidden)]
+pub use distances::Distances;
 pub use file_checks::Checks;
 pub use files::{Comparison, FileError, Survey, ZeroFiles};
 pub use height::{Height, Zero};

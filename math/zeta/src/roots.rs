@@ -23,12 +23,45 @@ struct Group<S: Simd, const N: usize> {
     inverse: f64x8<S>,
 }
 
-/// Appends the block's zeros in order.
-pub fn find(block: &Block, zeros: &mut Vec<Zero>) {
-    match block.search {
-        Search::Coarse => vectorize!(simd => find_with(simd, block, &COARSE_STENCIL, zeros)),
-        _ => vectorize!(simd => find_with(simd, block, &STENCIL, zeros)),
+/// What takes the zeros of a block, in order.
+pub trait Sink {
+    fn push(&mut self, zero: Zero);
+    /// Turns the ends of intervals, in steps of u, into what [`Self::push_in`] takes.
+    fn ends<S: Simd>(&self, lo: f64x8<S>, hi: f64x8<S>) -> [i64x8<S>; 2];
+    fn push_in(&mut self, block: &Block, cell: u32, lo: i64, hi: i64);
+}
+
+impl Sink for Vec<Zero> {
+    fn push(&mut self, zero: Zero) {
+        self.push(zero);
     }
+
+    #[inline(always)]
+    fn ends<S: Simd>(&self, lo: f64x8<S>, hi: f64x8<S>) -> [i64x8<S>; 2] {
+        [to_integers(lo), to_integers(hi)]
+    }
+
+    #[inline(always)]
+    fn push_in(&mut self, block: &Block, cell: u32, lo: i64, hi: i64) {
+        self.push(Zero { lo: block.height(middle(cell) + lo), hi: block.height(middle(cell) + hi) });
+    }
+}
+
+/// The position of a cell's u = 0.
+#[inline(always)]
+fn middle(cell: u32) -> i64 {
+    (2 * i64::from(cell) + 1) << (POSITION_BITS - 1)
+}
+
+/// Appends the zeros of a fine or thorough block.
+pub fn find(block: &Block, zeros: &mut Vec<Zero>) {
+    assert!(block.search != Search::Coarse);
+    vectorize!(simd => find_with(simd, block, &STENCIL, zeros))
+}
+
+pub fn find_coarsely(block: &Block, zeros: &mut impl Sink) {
+    assert!(block.search == Search::Coarse);
+    vectorize!(simd => find_with(simd, block, &COARSE_STENCIL, zeros))
 }
 
 #[inline(always)]
@@ -36,7 +69,7 @@ fn find_with<S: Simd, const HALF: usize, const N: usize>(
     simd: S,
     block: &Block,
     stencil: &Stencil<HALF, N>,
-    zeros: &mut Vec<Zero>,
+    zeros: &mut impl Sink,
 ) {
     let thorough = block.search == Search::Thorough;
     let (end, mut cells) = (block.samples.len() - MARGIN, Vec::with_capacity(block.samples.len() / 2));
@@ -129,7 +162,7 @@ impl<S: Simd, const N: usize> Group<S, N> {
 
     /// Appends the cells' zeros.
     #[inline(always)]
-    fn prove(&self, block: &Block, cells: &[u32], zeros: &mut Vec<Zero>) {
+    fn prove(&self, block: &Block, cells: &[u32], zeros: &mut impl Sink) {
         let (&Self { ref p, left, right, u, inverse }, zero) = (self, f64x8::splat(self.u.simd, 0.0));
         let error = block.error.get();
         let (centre, radius) =
@@ -151,21 +184,15 @@ impl<S: Simd, const N: usize> Group<S, N> {
         let single = (crosses & (monotone | convex) & proved & u.abs().simd_le(1.0)).to_bitmask();
         let empty = (!crosses & (monotone | (convex & (p[2] * left).simd_lt(0.0)))).to_bitmask();
 
-        let (lo, hi) = (to_integers(lo).to_array(), to_integers(hi).to_array());
-        let middle = |lane: usize| (2 * i64::from(cells[lane]) + 1) << (POSITION_BITS - 1);
-        let zero = |lane: usize| Zero {
-            lo: block.height(middle(lane) + lo[lane]),
-            hi: block.height(middle(lane) + hi[lane]),
-        };
-        if single == 0xff && cells.len() == LANES {
-            return zeros.extend((0..LANES).map(zero));
-        }
-        for lane in 0..cells.len() {
+        let [lo, hi] = zeros.ends(lo, hi);
+        let (lo, hi) = (lo.to_array(), hi.to_array());
+        for (lane, &cell) in cells.iter().enumerate().take(LANES) {
             if single >> lane & 1 == 1 {
-                zeros.push(zero(lane));
+                zeros.push_in(block, cell, lo[lane], hi[lane]);
             } else if empty >> lane & 1 == 0 {
                 let polynomial: &[f64; N] = &std::array::from_fn(|j| p[j][lane]);
-                Cell { block, middle: middle(lane), polynomial, ends: [left[lane], right[lane]] }.find(zeros);
+                let cell = Cell { block, middle: middle(cell), polynomial, ends: [left[lane], right[lane]] };
+                cell.find(|zero| zeros.push(zero));
             }
         }
     }

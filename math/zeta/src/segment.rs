@@ -1,5 +1,6 @@
 //! A range of heights with all its zeros, found and certified on its own.
 
+use std::ops::Range;
 use std::sync::{Mutex, MutexGuard};
 
 use crate::block::{Block, Sampling, Search, Stretch};
@@ -39,12 +40,29 @@ impl Generator {
         self.spare.lock().expect("nothing panics while it holds the lock")
     }
 
-    pub fn segment(&self, from: Height, to: Height) -> Result<Segment, ZetaError> {
-        self.segment_by(Search::Fine, from, to)
+    /// Calls `visit` with each block from `from` to `to`, and with the heights on which its error holds.
+    pub fn each_block(
+        &self,
+        from: Height,
+        to: Height,
+        way: Search,
+        mut visit: impl FnMut(&Block, Range<Height>),
+    ) {
+        let (mut block, mut start, mut last) =
+            (self.spare().pop().unwrap_or_default(), from, None::<Sampling>);
+        while start < to {
+            let same = last.filter(|last| start < last.stretch.end);
+            let sampling = last.insert(same.unwrap_or_else(|| Sampling::of(Stretch::above(start, way))));
+            let end = sampling.stretch.block_end(start, to);
+            block.sample(&self.logs, sampling, start, end);
+            visit(&block, start..end);
+            start = end;
+        }
+        self.spare().push(block);
     }
 
-    /// Searches in this way, and in the closer ones if that fails.
-    pub fn segment_by(&self, first: Search, from: Height, to: Height) -> Result<Segment, ZetaError> {
+    /// Searches finely, and thoroughly if that fails.
+    pub fn segment(&self, from: Height, to: Height) -> Result<Segment, ZetaError> {
         // Turing's method does not reach down, so a low segment is counted from 0.
         let start = if from < Height::new(first_zeros::END + MARGIN) { Height::new(0) } else { from };
         let end = to.max(Height::new(first_zeros::END));
@@ -60,27 +78,20 @@ impl Generator {
             zeros.drain(..first);
             Ok(Segment { from, to, below: outside + first as u64, zeros, checks: None })
         };
-        let coarse = (first == Search::Coarse).then(|| attempt(first).ok()).flatten();
-        coarse.map_or_else(|| attempt(Search::Fine), Ok).or_else(|_: ZetaError| attempt(Search::Thorough))
+        attempt(Search::Fine).or_else(|_: ZetaError| attempt(Search::Thorough))
     }
 }
 
 /// Sign changes of Z, in order and disjoint, that should be all from `from` to `to`.
 fn search(generator: &Generator, from: Height, to: Height, way: Search) -> Vec<Zero> {
     let expected = crate::expected_count(to.approximate()) - crate::expected_count(from.approximate());
-    let (mut zeros, mut block) =
-        (Vec::with_capacity(expected as usize + 64), generator.spare().pop().unwrap_or_default());
-    let mut start = from.max(Stretch::start(13));
-    if from < start {
+    let (mut zeros, lowest) = (Vec::with_capacity(expected as usize + 64), from.max(Stretch::start(13)));
+    if from < lowest {
         zeros.extend_from_slice(&first_zeros::ZEROS);
     }
-    let mut last: Option<Sampling> = None;
-    while start < to {
-        let same = last.filter(|last| start < last.stretch.end);
-        let sampling = last.insert(same.unwrap_or_else(|| Sampling::of(Stretch::above(start, way))));
-        let (end, known) = (sampling.stretch.block_end(start, to), zeros.len());
-        block.sample(&generator.logs, sampling, start, end);
-        roots::find(&block, &mut zeros);
+    generator.each_block(lowest, to, way, |block, Range { start, end }| {
+        let known = zeros.len();
+        roots::find(block, &mut zeros);
 
         // The block's error holds only inside it, so a zero across its border needs another proof.
         let mut kept = known;
@@ -88,19 +99,14 @@ fn search(generator: &Generator, from: Height, to: Height, way: Search) -> Vec<Z
             let zero @ Zero { lo, hi } = zeros[i];
             let inside = start < lo && hi <= end;
             let proved = inside
-                || (way != Search::Coarse
-                    && start < hi
-                    && lo <= end
-                    && (hardy_z::z(lo) * hardy_z::z(hi)).sign() == Some(false));
+                || (start < hi && lo <= end && (hardy_z::z(lo) * hardy_z::z(hi)).sign() == Some(false));
             if proved && (kept == 0 || zeros[kept - 1].hi <= lo) {
                 zeros[kept] = zero;
                 kept += 1;
             }
         }
         zeros.truncate(kept);
-        start = end;
-    }
-    generator.spare().push(block);
+    });
     zeros
 }
 
@@ -178,24 +184,6 @@ mod tests {
         let (quick, thorough) = (found(Search::Fine), found(Search::Thorough));
         assert_eq!(quick.len(), thorough.len());
         assert!(quick.iter().zip(&thorough).all(|(a, b)| a.lo < b.hi && b.lo < a.hi && a != b));
-    }
-
-    #[test]
-    fn a_coarse_search_finds_the_same_zeros_with_small_radii() {
-        for start in [1 << 22, 400_000_000, 100_000_000_000] {
-            let (from, to, generator) =
-                (Height::new(start), Height::new(start + 40_000), Generator::new(130_000));
-            let inner = |way| {
-                let mut zeros = search(&generator, from, to, way);
-                zeros.retain(|zero| from < zero.lo && zero.hi < to);
-                zeros
-            };
-            let (coarse, fine) = (inner(Search::Coarse), inner(Search::Fine));
-            assert_eq!(coarse.len(), fine.len());
-            assert!(coarse.iter().zip(&fine).all(|(a, b)| a.lo < b.height() && b.height() < a.hi));
-            let mean = coarse.iter().map(|zero| zero.radius().get()).sum::<f64>() / coarse.len() as f64;
-            assert!((1e-8..1e-6).contains(&mean), "{start}: {mean}");
-        }
     }
 
     #[test]

@@ -9,6 +9,7 @@ use crate::theta::Phase;
 
 /// Vectors of samples that one loop prepares for the next.
 const BATCH: usize = 32;
+pub const CHORD: usize = BATCH * LANES;
 
 /// A block's main sum, whose sample k is at the height `centre + step·k`, in units of 2^−[`GRID_BITS`].
 pub struct Reading<'a> {
@@ -42,49 +43,51 @@ impl Reading<'_> {
         }
     }
 
-    /// The same for a sparse sum, with the quarters between its points too. There the corrections follow chords.
+    /// The same for a sparse sum, with the quarters between its points too. The corrections follow chords of
+    /// [`LANES`] points, and the turn from a point to each quarter follows a chord of [`CHORD`] points.
     #[inline(always)]
     pub fn with_quarters<S: Simd>(&self, simd: S, samples: &mut [f64]) {
         const HALF: usize = Quarters::HALF;
-        const LEN: usize = BATCH * LANES;
         let (exp, quarters, per_sample) = (ComplexExp::get(), Quarters::get(), 1.0 / self.sum.reach() as f64);
-        let mut mains = [Complex::splat(simd, 0.0, 0.0); (LEN + 2 * HALF) / LANES];
-        let mut turns = [Complex::splat(simd, 0.0, 0.0); 4 * BATCH];
-        let [mut re, mut im, mut corrections] = [[0.0; LEN + 2 * HALF]; 3];
-        let firsts = (-(samples.len() as isize) / 8..).step_by(LEN);
-        for (samples, first) in samples.chunks_mut(4 * LEN).zip(firsts) {
-            let (len, start) = (samples.len() / 4, counting(simd, first as f64));
+        let mut mains = [Complex::splat(simd, 0.0, 0.0); (CHORD + 2 * HALF) / LANES];
+        let mut turns = [Complex::splat(simd, 0.0, 0.0); BATCH];
+        let ([mut re, mut im], mut corrections) = ([[0.0; CHORD + 2 * HALF]; 2], [0.0; BATCH + LANES]);
+        let (firsts, lanes) = ((-(samples.len() as isize) / 8..).step_by(CHORD), counting(simd, 0.0));
+        for (samples, first) in samples.chunks_mut(4 * CHORD).zip(firsts) {
+            let (len, start) = (samples.len() / 4, first as f64);
             let mains = &mut mains[..(len + 2 * HALF) / LANES];
             self.sum.read(simd, first - HALF as isize, mains);
             for (main, at) in mains.iter().zip((0..).step_by(LANES)) {
                 store(main.re * 2.0, &mut re, at);
                 store(main.im * 2.0, &mut im, at);
             }
-            for at in (0..=len).step_by(LANES) {
-                store(self.corrections(start + at as f64), &mut corrections, at);
+            for at in (0..=len / LANES).step_by(LANES) {
+                let points = counting(simd, at as f64).fma(LANES as f64, start);
+                store(self.corrections(points), &mut corrections, at);
+            }
+            // The samples were turned by e(−k/4), and whole vectors of them are whole turns of that.
+            let turns = &mut turns[..len / LANES];
+            for (i, turn) in turns.iter_mut().enumerate() {
+                turn.re = self.phase.at((lanes + (start + (i * LANES) as f64)) * per_sample) - lanes * 0.25;
             }
             // Short loops let the processor overlap their chains of products.
-            let turns = &mut turns[..4 * len / LANES];
-            for (i, turn) in turns.iter_mut().enumerate() {
-                // The samples were turned by e(−k/4), and whole vectors of them are whole turns of that.
-                let (fraction, at) = ((i % 4) as f64 / 4.0, (i / 4 * LANES) as f64);
-                turn.re =
-                    self.phase.at((start + (at + fraction)) * per_sample) - counting(simd, fraction) * 0.25;
-            }
             for turn in turns.iter_mut() {
                 *turn = exp.at(turn.re);
             }
-            for (i, (samples, turns)) in
-                samples.chunks_exact_mut(4 * LANES).zip(turns.as_chunks::<4>().0).enumerate()
-            {
+            let chords = self.to_quarters(simd, start, len as f64);
+            for (i, (samples, turn)) in samples.chunks_exact_mut(4 * LANES).zip(&*turns).enumerate() {
                 let at = i * LANES;
                 let (mut values, im) =
                     (quarters.after(simd, &re, at + HALF), quarters.after(simd, &im, at + HALF));
-                let correction = load(simd, &corrections, at);
-                let rise = load(simd, &corrections, at + 1) - correction;
-                for (i, (value, turn)) in values.iter_mut().zip(turns).enumerate() {
-                    let main = value.fma(turn.re, im[i] * turn.im);
-                    *value = main + rise.fma(i as f64 / 4.0, correction);
+                let (rise, along) = ((corrections[i + 1] - corrections[i]) / LANES as f64, lanes + at as f64);
+                let correction = lanes.fma(rise, corrections[i]);
+                values[0] = values[0].fma(turn.re, im[0].fma(turn.im, correction));
+                for (j, [from, slope]) in (1..).zip(&chords) {
+                    let further =
+                        Complex { re: along.fma(slope.re, from.re), im: along.fma(slope.im, from.im) };
+                    let turn = turn.times(further);
+                    values[j] =
+                        values[j].fma(turn.re, im[j].fma(turn.im, correction + rise * (j as f64 / 4.0)));
                 }
                 let (even, odd) = (values[0].interleave(values[2]), values[1].interleave(values[3]));
                 let (low, high) = (even.0.interleave(odd.0), even.1.interleave(odd.1));
@@ -93,6 +96,22 @@ impl Reading<'_> {
                 }
             }
         }
+    }
+
+    /// For each of the three quarters, the turn to it from the point `start`, and its mean slope over `len` points.
+    #[inline(always)]
+    fn to_quarters<S: Simd>(&self, simd: S, start: f64, len: f64) -> [[Complex<f64>; 2]; 3] {
+        let (per_sample, fractions) =
+            (1.0 / self.sum.reach() as f64, f64x8::from_fn(simd, |i| (i % 4) as f64 / 4.0));
+        let ends = f64x8::from_fn(simd, |i| if i < 4 { start } else { start + len });
+        let angles = self.phase.at((ends + fractions) * per_sample) - self.phase.at(ends * per_sample);
+        let Complex { re, im } = ComplexExp::get().at(angles - fractions * 0.25);
+        [1, 2, 3].map(|j| {
+            [
+                Complex { re: re[j], im: im[j] },
+                Complex { re: (re[4 + j] - re[j]) / len, im: (im[4 + j] - im[j]) / len },
+            ]
+        })
     }
 
     /// At the sum's points `k`. A height is its whole part and a small exact rest, so that it is rounded once.

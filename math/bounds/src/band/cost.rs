@@ -5,9 +5,8 @@ use std::f64::consts::TAU;
 use std::ops::Range;
 
 use psibound_numerics::{Evaluator, keep_grid};
-use psibound_zeta::{ZeroFiles, expected_count};
+use psibound_zeta::{COARSE_FROM, ZeroFiles, expected_count};
 
-use super::source::FLAT_FROM;
 use super::{AnalyticRow, BandTask, ZeroSource, part};
 use crate::job::MOST_HEIGHT;
 
@@ -17,7 +16,7 @@ const BASE_MEMORY: u64 = 20 << 20;
 const SLACK: u64 = 16 << 20;
 /// Core-seconds for a zero, with its packing and Landau's check.
 pub const FINE_ZERO: f64 = 125e-9;
-pub const COARSE_ZERO: f64 = 56e-9;
+pub const COARSE_ZERO: f64 = 46e-9;
 
 pub fn count(from: u64, to: u64) -> f64 {
     expected_count(to as f64) - expected_count(from as f64)
@@ -90,13 +89,15 @@ impl BandTask {
     pub fn cost_of_zeros(&self) -> f64 {
         // The kernel clears each page of the grid when it is first used.
         let grid = 2e-9 * Evaluator::memory(self.to - self.from, part(self.from)) as f64;
-        grid + of_zeros(&(self.from..self.to), self.files.as_ref(), FINE_ZERO)
+        let coarse = if self.coarse { count(COARSE_FROM.clamp(self.from, self.to), self.to) } else { 0.0 };
+        let each = FINE_ZERO + (COARSE_ZERO - FINE_ZERO) * coarse / count(self.from, self.to).max(1.0);
+        grid + of_zeros(&(self.from..self.to), self.files.as_ref(), each)
     }
 
     /// One side, with its counter-check, and in the lowest band its witness.
     pub(super) fn cost_of_span(&self, row: &AnalyticRow) -> f64 {
-        let to = self.to.min(row.height);
-        let (zeros, steep) = (count(self.from, to), count(self.from.min(FLAT_FROM), to.min(FLAT_FROM)));
+        let (to, flat_from) = (self.to.min(row.height), self.source().flat_from());
+        let (zeros, steep) = (count(self.from, to), count(self.from.min(flat_from), to.min(flat_from)));
         let terms = if self.from == 0 {
             0.005 + 6.5e-9 * zeros + 9e-9 * steep
         } else {

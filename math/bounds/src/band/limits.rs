@@ -9,7 +9,6 @@ use psibound_numerics::{Bound, CELL, FREQUENCY_BITS, Interval, TILE, Weight};
 use psibound_zeta::expected_count;
 
 use super::comparison::MIRRORS_SINCE;
-use super::source::FLAT_FROM;
 use super::zeros::weights_error;
 use super::{AnalyticRow, BandOutcome, BandTask, Budget, part};
 use crate::OutcomeError;
@@ -105,9 +104,10 @@ impl BandTask {
         let top = self.to.min(row.height);
         let masses = over_zeros(self.from..top, |gamma| coefficients.ceiling(gamma).log2().ceil().exp2());
         // A segment of zeros that starts below the flat part is charged as if all of it were flat.
+        let first = self.from.max(self.source().flat_from());
         let squares = [
-            if flat { over_zeros(self.from.max(FLAT_FROM)..self.to, |gamma| gamma.powi(-2))[0] } else { 0.0 },
-            expected_count(self.to as f64) / (self.from.max(FLAT_FROM) as f64).powi(2),
+            if flat { over_zeros(first..self.to, |gamma| gamma.powi(-2))[0] } else { 0.0 },
+            expected_count(self.to as f64) / (first as f64).powi(2),
         ];
         let [least, most] = [0, 1].map(|end| {
             let mass = Bound::new(masses[end]);

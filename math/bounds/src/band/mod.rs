@@ -31,7 +31,7 @@ pub use limits::{is_plausible, most_places};
 pub use share::{BandOutcome, Budget, Share, Witness};
 pub use slices::{AnalyticRow, SLICES};
 pub use source::{ZeroSource, are_well_formed};
-pub use zeros::{Zeros, radii};
+pub use zeros::Zeros;
 
 /// The pieces into which a span is cut for the threads to scan, in a band that reports no slices.
 const SCAN_PIECES: usize = 8;
@@ -48,6 +48,9 @@ pub struct BandTask {
     /// The part of its heights that is read rather than generated.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub files: Option<ZeroFiles>,
+    /// Whether it may lose a few 10⁻⁴ to save time.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub coarse: bool,
     /// Only in an audit, and never in a plan.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub revisit: Option<Revisit>,
@@ -67,8 +70,13 @@ impl BandTask {
             engine,
             rows,
             files: None,
+            coarse: false,
             revisit: None,
         }
+    }
+
+    fn source(&self) -> ZeroSource<'_> {
+        ZeroSource { files: self.files.as_ref(), is_coarse: self.coarse, ..ZeroSource::PLAIN }
     }
 
     pub fn is_well_formed(&self) -> bool {
@@ -83,9 +91,9 @@ impl BandTask {
         }
         let (total, mut spent) = (self.cost(), self.cost_of_zeros());
         let share_of_one = spent / total / self.zeros().max(1) as f64;
-        let (heights, files) = (self.from..self.to, self.files.as_ref());
+        let heights = self.from..self.to;
         let grid = Evaluator::memory(self.to - self.from, part(self.from));
-        let source = cost::make_room(self.memory, &heights, grid, ZeroSource { files, ..ZeroSource::PLAIN });
+        let source = cost::make_room(self.memory, &heights, grid, self.source());
         let reached = |found| progress.reach(found as f64 * share_of_one);
         let zeros = Zeros::find(heights, source, reached)?;
 

@@ -3,12 +3,9 @@
 use std::ops::Range;
 
 use psibound_numerics::TILE;
-use psibound_zeta::{Band, Height, ZeroFiles, ZetaError};
+use psibound_zeta::{Band, COARSE_FROM, Height, ZeroFiles, ZetaError};
 
 use crate::job::MOST_HEIGHT;
-
-/// From here on the coefficients vary so slowly that the zeros of a cell share one.
-pub const FLAT_FROM: u64 = 1 << 24;
 
 /// Where a band's zeros come from, and how they are packed.
 #[derive(Clone, Copy)]
@@ -23,8 +20,13 @@ pub struct ZeroSource<'a> {
 }
 
 impl ZeroSource<'_> {
-    /// For sums with weights.
+    /// The generator's zeros, as exact as they come.
     pub const PLAIN: Self = Self { files: None, memory: u64::MAX, is_coarse: false, scale: 1 };
+
+    /// From here on the coefficients vary so slowly that the zeros of a cell share one.
+    pub fn flat_from(&self) -> u64 {
+        if self.is_coarse { COARSE_FROM } else { 1 << 24 }
+    }
 
     pub fn band(&self, heights: &Range<u64>) -> Result<Band, ZetaError> {
         let band =

@@ -70,6 +70,26 @@ fn the_enclosure_holds_on_both_sides_of_every_prime_power() {
     assert!(jumps > 30 && tightest.iter().all(|slack| (0.0..2e-5).contains(slack)), "{jumps} {tightest:?}");
 }
 
+#[test]
+fn a_coarse_band_holds_the_fine_ones_peaks_and_loses_little() {
+    let row = AnalyticRow {
+        from: crate::Point::new(1 << 40),
+        to: crate::Point::new(1 << 41),
+        height: 1 << 27,
+        logan: None,
+    };
+    let fine = BandTask::new(0..1 << 23, Engine::Fixed, [row].into());
+    let coarse = BandTask { coarse: true, ..fine.clone() };
+    let [exact, quick] = [&fine, &coarse].map(|task| task.run(&Progress::default()).unwrap());
+    coarse.check_budgets(&quick, Some(crate::NUMERICS_VERSION)).unwrap();
+    fine.confirm(&quick, &exact).unwrap();
+    for (exact, quick) in exact.rows[0].iter().zip(&quick.rows[0]) {
+        let loss = quick.budget.total().get() - exact.budget.total().get();
+        let witnesses = exact.witness.unwrap().value - quick.witness.unwrap().value;
+        assert!([loss, witnesses].iter().all(|loss| (1e-6..3e-4).contains(loss)), "{loss} {witnesses}");
+    }
+}
+
 /// Just above 2²⁴, where a cell's zeros begin to share a coefficient, against a sum in which they do not.
 #[test]
 fn shared_coefficients_stay_within_their_error() {

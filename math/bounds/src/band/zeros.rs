@@ -5,9 +5,9 @@ use std::ops::{Add, Range};
 use psibound_numerics::{
     Bound, CELL, FREQUENCY_BITS, Frequencies, Interval, Run, Sum, Unit, keep_frequency_memory,
 };
-use psibound_zeta::{Checks, Segment, Zero};
+use psibound_zeta::{Checks, Distances};
 
-use super::source::{FLAT_FROM, ZeroSource};
+use super::source::ZeroSource;
 use super::{cost, landau};
 use crate::TaskError;
 use crate::smoothing::Coefficients;
@@ -15,13 +15,14 @@ use crate::smoothing::Coefficients;
 pub struct Zeros {
     heights: Range<u64>,
     scale: u64,
+    flat_from: u64,
     /// N at both ends.
     pub indices: Range<u64>,
     frequencies: Frequencies,
     /// Σ r and Σ r/γ, where r bounds the distance of a packed zero from the true one.
     pub radii: Bound,
     pub uncertainty: Bound,
-    /// Σ 1/t² over the zeros from [`FLAT_FROM`] on, where t is any point of a zero's cell.
+    /// Σ 1/t² over the zeros from `flat_from` on, where t is any point of a zero's cell.
     inverse_squares: Bound,
     /// Of those that come from files.
     pub checks: Option<Checks>,
@@ -46,10 +47,11 @@ impl Zeros {
     ) -> Result<Self, TaskError> {
         let ZeroSource { scale, files, .. } = source;
         keep_frequency_memory(cost::packed(heights.start, heights.end, scale));
-        let (pack, band) = (|segment| pack(segment, scale), source.band(&heights)?);
+        let (pack, band) = (|segment| pack(segment, source), source.band(&heights)?);
         let mut zeros = Self {
             heights,
             scale,
+            flat_from: source.flat_from(),
             indices: 0..0,
             frequencies: Frequencies::default(),
             radii: Bound::ZERO,
@@ -57,7 +59,7 @@ impl Zeros {
             inverse_squares: Bound::ZERO,
             checks: None,
         };
-        for (i, packed) in band.segments_from(files, &pack).enumerate() {
+        for (i, packed) in band.distances(files, bits(scale), &pack).enumerate() {
             let packed = packed??;
             zeros.frequencies.push(packed.run);
             zeros.indices =
@@ -82,7 +84,7 @@ impl Zeros {
     pub fn sum(&self, cut: u64, coefficients: &Coefficients) -> Sum<'_, Coefficients> {
         assert_eq!(self.scale, 1, "weights need the heights themselves");
         Sum::new(&self.frequencies, self.heights.start..cut.min(self.heights.end), coefficients.clone())
-            .flat_from(FLAT_FROM)
+            .flat_from(self.flat_from)
     }
 
     /// How far that sum, which has this `mass`, can be from one with exact coefficients.
@@ -104,33 +106,23 @@ pub fn weights_error(coefficients: &Coefficients, mass: Bound, inverse_squares: 
     coefficients.error() * mass + coefficients.slope() * inverse_squares * (CELL / 2) as f64
 }
 
-/// Σ r and Σ r/γ, where r bounds the distance of a zero from its height cut to `bits` fractional bits.
-pub fn radii(zeros: &[Zero], bits: u32) -> [Bound; 2] {
-    let cut = Bound::power_of_two(-(bits as i32)).get();
-    let (mut sum, mut over_heights) = (0.0, 0.0);
-    for zeros in zeros.chunks(16) {
-        let radii: f64 = zeros.iter().map(|zero| zero.radius().get() + cut).sum();
-        sum += radii;
-        over_heights += radii / (zeros[0].height().scaled(0) as u64 - 1) as f64;
-    }
-    [sum, over_heights].map(|sum| Bound::rounded(sum, zeros.len() + 2))
+/// Of a height, which then has [`FREQUENCY_BITS`] when it is scaled.
+fn bits(scale: u64) -> u32 {
+    FREQUENCY_BITS + scale.ilog2()
 }
 
-fn pack(segment: Segment, scale: u64) -> Result<Packed, TaskError> {
-    let ([from, to], bits) =
-        ([segment.from, segment.to].map(|end| end.scaled(0) as u64), FREQUENCY_BITS + scale.ilog2());
-    let origin = segment.from.scaled(bits);
-    let distances: Vec<u64> =
-        segment.zeros.iter().map(|zero| (zero.height().scaled(bits) - origin) as u64).collect();
-    let [radii, uncertainty] = radii(&segment.zeros, bits);
-    landau::check(from..to, &distances, bits, radii)?;
-    let flat = if to > FLAT_FROM { distances.len() } else { 0 };
+fn pack(segment: Distances, source: ZeroSource) -> Result<Packed, TaskError> {
+    let (scale, flat_from) = (source.scale, source.flat_from());
+    let [from, to] = [segment.from, segment.to].map(|end| end.scaled(0) as u64);
+    let Distances { values: distances, radii: [radii, uncertainty], .. } = segment;
+    landau::check(from..to, &distances, bits(scale), radii)?;
+    let flat = if to > flat_from { distances.len() } else { 0 };
     Ok(Packed {
         indices: segment.below..segment.below + distances.len() as u64,
         run: Run::new(from * scale..to * scale, distances.into_iter()),
         radii,
         uncertainty,
-        inverse_squares: (Bound::new(1.0) / from.max(FLAT_FROM) as f64).pow(2) * flat as f64,
+        inverse_squares: (Bound::new(1.0) / from.max(flat_from) as f64).pow(2) * flat as f64,
         checks: segment.checks,
     })
 }

@@ -1,5 +1,6 @@
 //! How wide a job's bands are, and the tasks for its lowest ones.
 
+use super::overshoot;
 use crate::Job;
 use crate::band::cost::{self, COARSE_ZERO};
 use crate::band::{self, AnalyticRow, BandTask};
@@ -53,6 +54,7 @@ impl Bands {
             BandTask {
                 memory: band::memory(0, to).min(self.memory),
                 files: job.zeros.as_ref().and_then(|files| files.within(0, to)),
+                coarse: overshoot::is_coarse(job, to),
                 ..BandTask::new(0..to, job.engine, rows.into())
             }
         };

@@ -6,6 +6,7 @@ use std::f64::consts::{PI, TAU};
 use std::ops::Range;
 
 use psibound_numerics::TILE;
+use psibound_zeta::COARSE_FROM;
 
 use super::bands::Bands;
 use super::logan::Tuner;
@@ -21,6 +22,9 @@ const WITNESS_DEVIATIONS: f64 = 3.5;
 const BUDGET: f64 = 1e-4;
 /// What that of a band without weights takes, for each unit of Σ|a|.
 const UNWEIGHTED_BUDGET: f64 = 2.5e-5;
+/// What a coarse lowest band takes, from its bound and its witness together, and the least tolerance that allows it.
+const COARSE_BUDGET: f64 = 6e-4;
+const COARSE_TOLERANCE: f64 = 0.03;
 /// A row meets windows that are about this much longer in all.
 const OVERHANG: f64 = 0.6;
 /// The least allowance that is worth its zeros when a claim is too close to call.
@@ -108,7 +112,8 @@ impl<'a> Model<'a> {
             let height = (wanted.min(most) as u64).next_multiple_of(TILE).min(most as u64 / TILE * TILE);
             let tuned = (self.job.smoothing == Smoothing::Logan).then(|| tuner.tune(height));
             let extremal = (PI * self.root() + 2.0 * (height as f64).ln()) / height as f64;
-            let rest = self.floor() + self.band_loss(height, bands);
+            let coarse = if is_coarse(self.job, height.min(bands.lowest)) { COARSE_BUDGET } else { 0.0 };
+            let rest = self.floor() + coarse + self.band_loss(height, bands);
             let miss = |allowance: f64| rest + self.miss(allowance, height.min(bands.lowest));
             let choice = Choice {
                 height,
@@ -158,6 +163,11 @@ impl<'a> Model<'a> {
         let errors = UNWEIGHTED_BUDGET * (log(height).powi(2) - log(lowest).powi(2)) / TAU;
         if height > lowest { loss + tails + errors } else { 0.0 }
     }
+}
+
+/// Whether a lowest band up to this height is worth a coarse search.
+pub fn is_coarse(job: &Job, top: u64) -> bool {
+    job.prove.is_none() && job.tolerance >= COARSE_TOLERANCE && top >= 2 * COARSE_FROM
 }
 
 /// About what `count` higher bands, which share `heights`, add to a row that has this `span` in y and whose zeros go

@@ -11,9 +11,9 @@ use crate::band::ZeroSource;
 use crate::band::cost::{self, COARSE_ZERO, FINE_ZERO};
 
 /// In each FFT: the moments of a zero, the gaps and taps for a unit of scaled height, and a step of the grid.
-const TERM: f64 = 3e-9;
+const TERM: f64 = 2.7e-9;
 const UNIT: f64 = 1.9e-9;
-const STEP: f64 = 0.031e-9;
+const STEP: f64 = 0.014e-9;
 
 impl UnweightedTask {
     /// The quickest task within `memory` that has at least these windows, or else the smallest.

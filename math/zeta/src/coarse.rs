@@ -1,0 +1,170 @@
+//! A coarse search of a segment, which keeps eight bytes for a zero. Whatever is in doubt, it leaves to a fine one.
+
+use std::ops::Range;
+
+use psibound_numerics::Bound;
+use psibound_numerics::simd::*;
+
+use crate::block::{Block, POSITION_BITS, Search};
+use crate::roots::{self, Sink};
+use crate::segment::Generator;
+use crate::turing::{self, MARGIN};
+use crate::{Distances, Height, Zero, height};
+
+/// Fractional bits of an interval's ends, which are counted from the segment's start and rounded outward.
+const BITS: u32 = 36;
+const SHIFT: u32 = height::BITS - BITS;
+
+/// The zeros between two whole heights, with `bits` fractional bits, if Turing's method confirms their count.
+pub fn search(generator: &Generator, from: Height, to: Height, bits: u32) -> Option<Distances> {
+    let (mut tally, margin) = (Tally::new(from, to, bits), Height::new(MARGIN).0);
+    generator.each_block(Height(from.0 - margin), Height(to.0 + margin), Search::Coarse, |block, heights| {
+        tally.enter(block, heights);
+        roots::find_coarsely(block, &mut tally);
+    });
+    tally.finish(to)
+}
+
+struct Tally {
+    from: Height,
+    length: i64,
+    /// The bits of an end that a value lacks.
+    dropped: u32,
+    /// The middle of the block's first cell, the width of a cell, and that of a step of u.
+    first_middle: i64,
+    cell: i64,
+    step: f64,
+    /// An interval counts if it lies between these. So it lies in its block, and above the one before it.
+    floor: i64,
+    ceiling: i64,
+    /// The segment's zeros, and the sum of their intervals' lengths.
+    values: Vec<u64>,
+    lengths: i64,
+    /// Those below and above it.
+    outside: [Vec<Zero>; 2],
+}
+
+impl Tally {
+    fn new(from: Height, to: Height, bits: u32) -> Self {
+        assert!(from == Height::new(from.whole()) && to == Height::new(to.whole()) && bits <= BITS);
+        let expected = crate::expected_count(to.approximate()) - crate::expected_count(from.approximate());
+        Self {
+            from,
+            length: i64::try_from((to.0 - from.0) >> SHIFT).expect("a segment is short"),
+            dropped: BITS - bits,
+            first_middle: 0,
+            cell: 0,
+            step: 0.0,
+            floor: i64::MIN,
+            ceiling: i64::MIN,
+            values: Vec::with_capacity(expected as usize + 64),
+            lengths: 0,
+            outside: Default::default(),
+        }
+    }
+
+    /// Rounded down.
+    fn end(&self, height: Height) -> i64 {
+        ((height.0.cast_signed() - self.from.0.cast_signed()) >> SHIFT) as i64
+    }
+
+    /// The block's cells have their middles at multiples of 2⁻²¹, so those are exact.
+    fn enter(&mut self, block: &Block, heights: Range<Height>) {
+        self.first_middle = self.end(block.height(1 << (POSITION_BITS - 1)));
+        self.cell = self.end(block.height(1 << POSITION_BITS)) - self.end(block.height(0));
+        self.step = self.cell as f64 / (1u64 << POSITION_BITS) as f64;
+        (self.floor, self.ceiling) = (self.floor.max(self.end(heights.start) + 1), self.end(heights.end));
+    }
+
+    #[inline(always)]
+    fn note(&mut self, lo: i64, hi: i64) {
+        if lo < self.floor || hi > self.ceiling {
+            return;
+        }
+        self.floor = hi;
+        if 0 <= lo && hi <= self.length {
+            self.values.push((lo + hi) as u64 >> (self.dropped + 1));
+            self.lengths += hi - lo;
+        } else {
+            self.note_outside(lo, hi);
+        }
+    }
+
+    #[cold]
+    fn note_outside(&mut self, lo: i64, hi: i64) {
+        let [lo_height, hi_height] =
+            [lo, hi].map(|end| Height(self.from.0.strict_add_signed(i128::from(end) << SHIFT)));
+        if hi <= 0 || lo >= self.length {
+            self.outside[usize::from(hi > 0)].push(Zero { lo: lo_height, hi: hi_height });
+        }
+    }
+
+    fn finish(self, to: Height) -> Option<Distances> {
+        let Self { from, values, outside: [lower, upper], .. } = self;
+        let below = turing::at_least(from, &lower);
+        if turing::at_most(to, &upper) - below != values.len() as i64 {
+            return None;
+        }
+        let units = Bound::rounded(self.lengths as f64 / 2.0 + (values.len() << self.dropped) as f64, 2);
+        let radii = units * Bound::power_of_two(-(BITS as i32));
+        let radii = [radii, radii / from.whole() as f64];
+        Some(Distances { from, to, below: below.try_into().ok()?, values, radii, checks: None })
+    }
+}
+
+impl Sink for Tally {
+    fn push(&mut self, zero: Zero) {
+        self.note(self.end(zero.lo), self.end(zero.hi) + 1);
+    }
+
+    /// The products are below 2³⁷, so each is rounded by less than a unit in all.
+    #[inline(always)]
+    fn ends<S: Simd>(&self, lo: f64x8<S>, hi: f64x8<S>) -> [i64x8<S>; 2] {
+        [to_integers(lo * self.step) - 1, to_integers(hi * self.step) + 1]
+    }
+
+    #[inline(always)]
+    fn push_in(&mut self, _: &Block, cell: u32, lo: i64, hi: i64) {
+        let middle = self.first_middle + i64::from(cell) * self.cell;
+        self.note(middle + lo, middle + hi);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn finds_the_zeros_of_a_fine_search_with_small_radii() {
+        let generator = Generator::new(130_000);
+        // The second has the border of two stretches in it.
+        for start in [1 << 22, 6_270_000, 400_000_000, 100_000_000_000] {
+            let (from, to) = (Height::new(start), Height::new(start + 40_000));
+            let coarse = search(&generator, from, to, 32).unwrap();
+            let fine = generator.segment(from, to).unwrap().distances(32);
+            assert_eq!((coarse.below, coarse.values.len()), (fine.below, fine.values.len()));
+            let apart: u64 = coarse.values.iter().zip(&fine.values).map(|(a, b)| a.abs_diff(*b)).sum();
+            let (apart, radii) = (apart as f64 / (1u64 << 32) as f64, coarse.radii[0].get());
+            let mean = radii / fine.values.len() as f64;
+            assert!(apart < radii && (1e-8..1e-6).contains(&mean), "{start}: {apart} {radii} {mean}");
+        }
+    }
+
+    #[test]
+    fn a_lost_or_doubled_zero_or_one_across_an_end_fails_the_count() {
+        let (from, to, margin) = (Height::new(5000), Height::new(5040), Height::new(MARGIN).0);
+        let all = Generator::new(40).segment(Height(from.0 - margin), Height(to.0 + margin)).unwrap().zeros;
+        let count = |zeros: &[Zero]| {
+            let mut tally = Tally { ceiling: i64::MAX, ..Tally::new(from, to, 30) };
+            zeros.iter().for_each(|&zero| Sink::push(&mut tally, zero));
+            tally.finish(to).map(|found| found.below)
+        };
+        assert_eq!(count(&all), Some(4520));
+        let first = all.partition_point(|zero| zero.hi <= from);
+        let (mut lost, mut doubled, mut across) = (all.clone(), all.clone(), all.clone());
+        lost.remove(first + 9);
+        doubled[first + 9] = all[first + 8];
+        across[first].lo = Height(from.0 - (1 << 60));
+        assert_eq!([lost, doubled, across].map(|zeros| count(&zeros)), [None; 3]);
+    }
+}

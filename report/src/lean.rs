@@ -106,12 +106,15 @@ fn statement(statement: &Statement, digits: usize) -> Option<String> {
 }
 
 fn further(statement: &FurtherStatement) -> Option<String> {
-    let body = match statement.to {
-        None => format!(
+    let body = match (statement.to, statement.constant) {
+        (None, Some(constant)) => {
+            for_all(statement.from, None, &Notation::Lean.two_terms(statement.sharpest?, constant))
+        }
+        (None, None) => format!(
             "∀ x : ℝ, 0 < x → Chebyshev.theta x ≤ {}",
             Notation::Lean.relative(Function::Theta, statement.sharpest?)
         ),
-        Some(height) => format!(
+        (Some(height), _) => format!(
             "∀ s : ℂ, riemannZeta s = 0 → 0 < s.im → s.im ≤ {height} → s.re = 1 / 2 ∧ deriv riemannZeta s ≠ 0"
         ),
     };

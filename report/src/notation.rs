@@ -83,6 +83,15 @@ impl Notation {
         ])
     }
 
+    /// That |ψ(x) − x| is at most `slope`·x + `constant`·√x.
+    pub fn two_terms(self, slope: f64, constant: f64) -> String {
+        let (psi, slope) = (self.apply(Function::Psi, "x"), self.number(&format!("{slope:e}")));
+        let (minus, times) = (self.choose("−", "-", "-"), self.choose("·", r"\,", " * "));
+        let (at_most, root) =
+            (self.choose("≤", r"\le", "≤"), self.choose("√x", r"\sqrt{x}", " * Real.sqrt x"));
+        format!("|{psi} {minus} x| {at_most} {slope}{times}x + {constant}{root}")
+    }
+
     /// (1 + `error`) times the main term.
     pub fn relative(self, function: Function, error: f64) -> String {
         let sign = if error < 0.0 { self.choose("−", "-", "-") } else { "+" };

@@ -67,13 +67,19 @@ pub fn statement_cells(statement: &Statement, digits: usize) -> [String; 6] {
 /// A further statement in words, if it is proved.
 pub fn further_sentence(statement: &FurtherStatement) -> Option<String> {
     let Some(height) = statement.to else {
-        let bound = Notation::Text.relative(Function::Theta, statement.sharpest?);
+        let (text, epsilon) = (Notation::Text, statement.sharpest?);
+        let claim = match statement.constant {
+            Some(constant) => {
+                format!("{} for all x ≥ {}", text.two_terms(epsilon, constant), text.point(statement.from))
+            }
+            None => format!("θ(x) ≤ {} for all x > 0", text.relative(Function::Theta, epsilon)),
+        };
         let ground = if statement.self_contained {
             "from this job's zeros alone"
         } else {
             "with zeros that others have verified"
         };
-        return Some(format!("θ(x) ≤ {bound} for all x > 0, {ground}"));
+        return Some(format!("{claim}, {ground}"));
     };
     Some(format!("every zero up to the height {height} is simple and on the critical line"))
 }

@@ -69,7 +69,7 @@ fn a_small_job_for_all_x_answers_beyond_its_rows() {
     let table = sandbox.json("run --to inf --height 2e5 --sieve-below 1e6 --ratio 100 --certificate c.json");
     let further = table["further_statements"].as_array().unwrap();
     let names: Vec<_> = further.iter().map(|it| it["name"].as_str().unwrap()).collect();
-    assert_eq!(names, ["theta_relative", "theta_relative_self_contained", "riemann"]);
+    assert_eq!(names[..3], ["theta_relative", "theta_relative_self_contained", "riemann"]);
     assert!(
         further.iter().all(|it| it["proved"] == true) && table["statements"].as_array().unwrap().len() == 6
     );

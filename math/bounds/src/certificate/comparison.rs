@@ -10,6 +10,12 @@ use crate::{Plan, Table};
 /// A claim without `ranges` runs from the first analytic row to the last, whatever lies between them.
 pub fn as_written(stored: &Value, plan: &Plan, table: &Table) -> (Value, Option<String>) {
     let mut derived = json(table);
+    // New statements are added at the end.
+    if let Some((further, known)) =
+        derived["further_statements"].as_array_mut().zip(stored["further_statements"].as_array())
+    {
+        further.truncate(known.len());
+    }
     let Some(claim) = table.claim.as_ref().filter(|_| stored["claim"]["ranges"].is_null()) else {
         return (derived, None);
     };

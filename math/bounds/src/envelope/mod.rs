@@ -4,6 +4,7 @@ mod answer;
 mod continuation;
 mod row;
 mod termwise;
+mod two_terms;
 
 use serde::{Deserialize, Serialize};
 
@@ -146,22 +147,23 @@ impl Envelope {
         rows
     }
 
-    /// Cuts the range wherever a row ends, and takes the best that is known on each piece.
+    /// Those of the job's rows and of some further ones that a question may use.
+    fn usable<'a>(&'a self, sieved: &'a [Row], self_contained: bool) -> Vec<&'a Row> {
+        let rows_lean = self.relies_on.iter().any(|reliance| OUTSIDE_ZEROS.contains(&reliance.name.as_str()));
+        self.rows
+            .iter()
+            .chain(sieved)
+            .filter(|row| !(self_contained && rows_lean && row.is_analytic()))
+            .collect()
+    }
+
+    /// Takes the best that is known on each piece of the range.
     fn bounds(&self, question: &Question, sieved: &[Row]) -> Result<Found, NoAnswer> {
         let Question { function, from, to, self_contained, .. } = *question;
-        let rows_lean = self.relies_on.iter().any(|reliance| OUTSIDE_ZEROS.contains(&reliance.name.as_str()));
-        let usable = |row: &&Row| !(self_contained && rows_lean && row.is_analytic());
-        let rows: Vec<&Row> = self.rows.iter().chain(sieved).filter(usable).collect();
-        let ends = rows.iter().flat_map(|row| [row.from, row.to]).chain([LEAST_ANALYTIC]);
-        let mut starts: Vec<Point> =
-            ends.filter(|&x| from < x && to.is_none_or(|to| x < to)).chain([from]).collect();
-        starts.sort_unstable();
-        starts.dedup();
-
+        let rows = self.usable(sieved, self_contained);
         // Without Platt and Trudgian, and with them.
         let mut found: [Vec<Option<Bounds>>; 2] = Default::default();
-        for (i, &from) in starts.iter().enumerate() {
-            let to = starts.get(i + 1).copied().or(to);
+        for (from, to) in pieces(&rows, from, to) {
             let of_rows = rows.iter().filter_map(|row| row.over(function, from, to?)).reduce(Bounds::meet);
             let is_sharp = of_rows
                 .and_then(|it| it.remainder)
@@ -205,6 +207,16 @@ impl Envelope {
             job,
         }
     }
+}
+
+/// A range, cut wherever a row ends.
+fn pieces(rows: &[&Row], from: Point, to: Option<Point>) -> Vec<(Point, Option<Point>)> {
+    let ends = rows.iter().flat_map(|row| [row.from, row.to]).chain([LEAST_ANALYTIC]);
+    let mut starts: Vec<Point> =
+        ends.filter(|&x| from < x && to.is_none_or(|to| x < to)).chain([from]).collect();
+    starts.sort_unstable();
+    starts.dedup();
+    starts.iter().enumerate().map(|(i, &from)| (from, starts.get(i + 1).copied().or(to))).collect()
 }
 
 /// The last row's end, up to `x`, from which a counting function can be continued.

@@ -1,8 +1,9 @@
 //! One row's bounds on the four remainders, and what they say of a part of it.
 
-use psibound_numerics::Interval;
+use psibound_numerics::{Bound, Interval};
 use serde::{Deserialize, Serialize};
 
+use super::two_terms::excess;
 use super::{Bounds, Function};
 use crate::remainders::{RULES, Remainders};
 use crate::sieve::SieveOutcome;
@@ -85,6 +86,24 @@ impl Row {
 
     pub fn is_analytic(&self) -> bool {
         !self.slices[0].is_empty()
+    }
+
+    /// An ε with |R(x)| ≤ `constant` + ε√x from `from` to `to`, if the row holds those x.
+    pub(super) fn slope(&self, constant: f64, from: Point, to: Point) -> Option<Bound> {
+        let whole = self.whole[0].filter(|_| self.from <= from && to <= self.to)?;
+        let over_root = |x: Point| (Interval::from(1) / Interval::from(x.get()).sqrt()).magnitude();
+        let of_whole = excess(whole, constant) * over_root(from);
+        if !self.is_analytic() || of_whole == Bound::ZERO {
+            return Some(of_whole);
+        }
+        let fall =
+            ((Interval::from(self.from.get()) / self.to.get()).ln() / (2 * self.slices[0].len())).exp();
+        let (fall, mut scale, mut worst) = (fall.magnitude(), over_root(self.from), Bound::ZERO);
+        for &[lower, upper] in &self.slices[0] {
+            worst = worst.max(excess(Range { lower: lower.into(), upper: upper.into() }, constant) * scale);
+            scale = scale * fall;
+        }
+        Some(worst)
     }
 
     /// `None` unless the row holds all x from `from` to `to`, and bounds the function there.

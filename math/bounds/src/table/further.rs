@@ -1,8 +1,11 @@
-//! Statements beyond the paper's six: θ for all x, and the zeros themselves.
+//! Statements beyond the paper's six: θ and ψ for all x, and the zeros themselves.
 
 use serde::Serialize;
 
-use super::bracket::significant_up;
+use super::Statement;
+use super::bracket::{significant_up, up};
+use crate::job::LEAST_ANALYTIC;
+use crate::remainders::DIGITS;
 use crate::theorems::{OUTSIDE_ZEROS, PLATT_TRUDGIAN};
 use crate::{Envelope, Function, Point, Question};
 
@@ -11,21 +14,33 @@ use crate::{Envelope, Function, Point, Question};
 #[non_exhaustive]
 pub struct FurtherStatement {
     /// `theta_relative` and `theta_relative_self_contained` say that θ(x) ≤ (1 + ε)·x for all x > 0. `riemann` says
-    /// that every zero up to the height `to` is simple and on the critical line.
+    /// that every zero up to the height `to` is simple and on the critical line. `psi_two_terms` and
+    /// `psi_least_slope`, with their self-contained forms, say that |ψ(x) − x| ≤ εx + C√x for all x from `from` on.
     pub name: &'static str,
     /// Whether the finished tasks prove it.
     pub proved: bool,
-    /// 0.
+    /// Where it starts.
     pub from: Point,
     /// Where it ends, if it does.
     pub to: Option<Point>,
     /// ε.
     pub sharpest: Option<f64>,
+    /// C.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub constant: Option<f64>,
     /// Whether it leans on no zeros but those that the job itself found.
     pub self_contained: bool,
 }
 
-pub fn further_statements(envelope: &Envelope, all_x: bool) -> Vec<FurtherStatement> {
+/// The C of the paper's statement for ψ.
+const PAPERS_CONSTANT: f64 = 0.94;
+
+/// `psi` is that statement, as the job has it.
+pub fn further_statements(
+    envelope: &Envelope,
+    psi: Option<&Statement>,
+    all_x: bool,
+) -> Vec<FurtherStatement> {
     let from = Point::new(0);
     let theta = |(name, self_contained)| {
         // θ is 0 below 2.
@@ -42,13 +57,60 @@ pub fn further_statements(envelope: &Envelope, all_x: bool) -> Vec<FurtherStatem
         let self_contained =
             answer.is_some() && !names.any(|name| name == PLATT_TRUDGIAN || OUTSIDE_ZEROS.contains(&name));
         let sharpest = answer.map(|answer| answer.relative.upper.max(0.0));
-        FurtherStatement { name, proved: sharpest.is_some(), from, to: None, sharpest, self_contained }
+        FurtherStatement {
+            name,
+            proved: sharpest.is_some(),
+            from,
+            to: None,
+            sharpest,
+            constant: None,
+            self_contained,
+        }
     };
     let names = [("theta_relative", false), ("theta_relative_self_contained", true)];
     let to = Some(Point::new(envelope.height().into()));
-    let riemann =
-        FurtherStatement { name: "riemann", proved: true, from, to, sharpest: None, self_contained: true };
-    names.into_iter().filter(|_| all_x).map(theta).chain((envelope.height() > 0).then_some(riemann)).collect()
+    let riemann = FurtherStatement {
+        name: "riemann",
+        proved: true,
+        from,
+        to,
+        sharpest: None,
+        constant: None,
+        self_contained: true,
+    };
+    let mut statements: Vec<_> = names.into_iter().filter(|_| all_x).map(theta).collect();
+    statements.extend((envelope.height() > 0).then_some(riemann));
+    statements.extend(psi.filter(|_| all_x).into_iter().flat_map(|psi| two_terms(envelope, psi)));
+    statements
+}
+
+/// The pairs (ε, C) at the two ends of what is proved. Those between them follow by convexity.
+fn two_terms(envelope: &Envelope, psi: &Statement) -> [FurtherStatement; 4] {
+    // The envelope's rows hold the left limit at which the paper's statement last fails.
+    let skips = psi.proved && psi.from < psi.to.min(LEAST_ANALYTIC);
+    let start = Point::new(psi.from.get() + u128::from(skips));
+    let statement = |name, constant: Option<f64>, self_contained: bool| {
+        // The double can be just above the decimal that is printed.
+        let slope = |alone| envelope.least_slope(constant?.next_down(), start, alone);
+        let (found, alone) = (slope(self_contained), slope(true));
+        FurtherStatement {
+            name,
+            proved: found.is_some(),
+            from: psi.from,
+            to: None,
+            sharpest: found.map(|slope| slope.get()),
+            constant: constant.filter(|_| found.is_some()),
+            self_contained: found.is_some() && found == alone,
+        }
+        .rounded(DIGITS)
+    };
+    let largest = |alone| envelope.largest_constant(alone).map(|constant| up(constant.get().next_up(), 2));
+    [
+        statement("psi_two_terms", Some(PAPERS_CONSTANT), false),
+        statement("psi_two_terms_self_contained", Some(PAPERS_CONSTANT), true),
+        statement("psi_least_slope", largest(false), false),
+        statement("psi_least_slope_self_contained", largest(true), true),
+    ]
 }
 
 impl FurtherStatement {

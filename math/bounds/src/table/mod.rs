@@ -236,8 +236,8 @@ impl Table {
             rows.push(TableRow { within_tolerance, ..row });
         }
         let (all_x, envelope) = (plan.job.all_x, Envelope::new(plan, finished.height(), sliced));
-        let (statements, further_statements) =
-            (statements(&evidence, all_x, Self::DIGITS), further_statements(&envelope, all_x));
+        let statements = statements(&evidence, all_x, Self::DIGITS);
+        let further_statements = further_statements(&envelope, statements.first(), all_x);
         Ok(Self { format: 1, rows, statements, further_statements, claim, budgets, envelope })
     }
 

@@ -245,7 +245,7 @@ fn each_statement_ends_where_it_is_last_proved_and_theta_is_bounded_for_all_x() 
         table.statements.iter().all(|it| it.proved && (10u128.pow(9)..10u128.pow(11)).contains(&it.to.get()))
     );
 
-    let [leaning, alone, riemann] = &table.further_statements[..] else {
+    let [leaning, alone, riemann, ..] = &table.further_statements[..] else {
         panic!("{:?}", table.further_statements)
     };
     // At the height T the rows give π/T, and past them its own zeros give (π + 24/40)/T.
@@ -255,9 +255,12 @@ fn each_statement_ends_where_it_is_last_proved_and_theta_is_bounded_for_all_x() 
 
     let mut file: serde_json::Value = ENDLESS.to_json().parse().unwrap();
     assert!(Certificate::from_json(file.to_string().as_bytes()).is_ok());
-    for (path, value) in
-        [("/0/sharpest", 2.8e-6.into()), ("/0/self_contained", true.into()), ("/2/to", "1000032".into())]
-    {
+    for (path, value) in [
+        ("/0/sharpest", 2.8e-6.into()),
+        ("/0/self_contained", true.into()),
+        ("/2/to", "1000032".into()),
+        ("/3/constant", 0.9.into()),
+    ] {
         let leaf = file["table"]["further_statements"].pointer_mut(path).unwrap();
         let honest = std::mem::replace(leaf, value);
         assert!(
@@ -268,6 +271,28 @@ fn each_statement_ends_where_it_is_last_proved_and_theta_is_bounded_for_all_x() 
         );
         *file["table"]["further_statements"].pointer_mut(path).unwrap() = honest;
     }
+}
+
+#[test]
+fn each_pair_of_terms_holds_everywhere_and_its_slope_is_needed_somewhere() {
+    let table = ENDLESS.table();
+    // At the height T the rows give π/T. Past them its own zeros give (π + 21/40)/T with a small C.
+    let expected =
+        [(2.9e-6, 0.94, false), (3.7e-6, 0.94, true), (1.0472e-12, 113.56, false), (3.14e-6, 22.4, true)];
+    for (statement, (about, near, alone)) in table.further_statements[3..].iter().zip(expected) {
+        let (slope, constant) = (statement.sharpest.unwrap(), statement.constant.unwrap());
+        assert!((slope / about - 1.0).abs() < 0.09 && (constant / near - 1.0).abs() < 0.02, "{statement:?}");
+        assert_eq!((statement.from.get(), statement.self_contained), (11, alone));
+        let share = |x: u128| {
+            let asked = Question { self_contained: alone, ..question(Function::Psi, x, Some(x)) };
+            let range = table.envelope.answer(&asked).unwrap().remainder.unwrap();
+            range.upper.max(-range.lower) / (slope * (x as f64).sqrt() + constant)
+        };
+        let points = (140..800).map(|tenths| (f64::from(tenths) / 10.0).exp() as u128);
+        let most = points.chain([11, 12, 1423]).map(share).fold(0.0, f64::max);
+        assert!((0.98..=1.0).contains(&most), "{statement:?} {most}");
+    }
+    assert_eq!(table.further_statements.len(), 7);
 }
 
 #[test]

@@ -5,7 +5,7 @@ TARGET := $(abspath $(or $(CARGO_TARGET_DIR),target))
 # The peer of this revision in `make bench`.
 RELEASE := 5a1a194
 
-.PHONY: build run test test-browser test-python wheel dist bench bench-cluster prerequisites
+.PHONY: build run test test-browser test-python wheel dist results paper bench bench-cluster prerequisites
 
 build: prerequisites
 	cargo build --release --locked
@@ -14,7 +14,7 @@ run: build
 	$(TARGET)/release/psibound run --to 1e12
 
 test: prerequisites
-	@scripts/require "/usr/lib/postgresql/*/bin/initdb:postgresql" prlimit:util-linux script:bsdutils
+	@scripts/require "/usr/lib/postgresql/*/bin/initdb:postgresql" prlimit:util-linux script:bsdutils python3:python3
 	cargo test --release --locked --workspace
 
 test-browser: prerequisites
@@ -37,6 +37,21 @@ wheel: prerequisites
 dist: build
 	@scripts/require jq:jq
 	@scripts/dist
+
+# The program carries the published results, so it is then built again.
+results: build
+	@scripts/require python3:python3
+	python3 -B scripts/publishing/publish.py $(TARGET)/release/psibound results
+	cargo build --release --locked
+
+paper:
+	@scripts/require pdflatex:texlive-latex-base "/usr/share/texlive/*/tex/latex/booktabs/booktabs.sty:texlive-latex-recommended"
+	mkdir -p dist $(TARGET)/paper
+	cd results/paper && for pass in 1 2; do \
+		pdflatex -interaction=nonstopmode -halt-on-error -output-directory $(TARGET)/paper paper.tex >/dev/null || \
+		{ tail -n 20 $(TARGET)/paper/paper.log; exit 1; }; done
+	! grep 'undefined' $(TARGET)/paper/paper.log
+	cp $(TARGET)/paper/paper.pdf dist/
 
 # ONLY chooses some of: zeros python sums limit files primes jobs growth release record reuse.
 bench: build wheel

@@ -230,4 +230,21 @@ def thetaRelativeSelfContainedStatement : Prop :=
 def riemannStatement : Prop :=
   ∀ s : ℂ, riemannZeta s = 0 → 0 < s.im → s.im ≤ 36000000000 → s.re = 1 / 2 ∧ deriv riemannZeta s ≠ 0
 
+def psiTwoTermsStatement : Prop :=
+  ∀ x : ℝ, 11 ≤ x →
+    |Chebyshev.psi x - x| ≤ 6.28288e-9 * x + 0.94 * Real.sqrt x
+
+def psiTwoTermsSelfContainedStatement : Prop :=
+  ∀ x : ℝ, 11 ≤ x →
+    |Chebyshev.psi x - x| ≤ 6.28288e-9 * x + 0.94 * Real.sqrt x
+
+/-- It leans on zeros that others have verified. -/
+def psiLeastSlopeStatement : Prop :=
+  ∀ x : ℝ, 11 ≤ x →
+    |Chebyshev.psi x - x| ≤ 1.0472e-12 * x + 113.55 * Real.sqrt x
+
+def psiLeastSlopeSelfContainedStatement : Prop :=
+  ∀ x : ℝ, 11 ≤ x →
+    |Chebyshev.psi x - x| ≤ 8.72665e-11 * x + 79.12 * Real.sqrt x
+
 end Psibound

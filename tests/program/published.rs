@@ -1,6 +1,7 @@
 //! All that `results/` says must follow from its certificate.
 
 use std::fs;
+use std::process::Command;
 
 use psibound_bounds::Point;
 use psibound_numerics::Interval;
@@ -54,20 +55,35 @@ fn papers(line: &[String]) -> (u128, f64, f64) {
 
 #[test]
 fn the_certificate_verifies_and_gives_the_other_files() {
-    let sandbox = with_certificate();
-    let verdict = sandbox.json("verify c.json");
-    assert!(verdict["valid"] == true && verdict["complete"] == true, "{verdict}");
-    for (name, format) in [("table.csv", "csv"), ("Bounds.lean", "lean"), ("slices.json", "slices")] {
-        assert_eq!(sandbox.run(&format!("table c.json --format {format}")).expect(0, "").stdout, read(name));
+    let sandbox = Sandbox::new();
+    fs::create_dir(sandbox.path("paper")).unwrap();
+    // One of our figures in each kind of table is falsified.
+    let page = ["| 0.8955 |", "| −0.6681 |", "| 8.7950e-5 |"].iter().fold(read("README.md"), |page, cell| {
+        assert!(page.contains(cell), "{cell}");
+        page.replace(cell, "| 0 |")
+    });
+    fs::write(sandbox.path("README.md"), page).unwrap();
+    fs::write(sandbox.path("prime-counts.csv"), read("prime-counts.csv")).unwrap();
+    let publish = |certificate: &str| {
+        fs::write(sandbox.path("certificate.json"), read(certificate)).unwrap();
+        let script = format!("{FOLDER}/../scripts/publishing/publish.py");
+        let mut python = Command::new("python3");
+        let ran = python.args(["-B", &script, env!("CARGO_BIN_EXE_psibound")]).arg(sandbox.path("")).output();
+        String::from_utf8(ran.unwrap().stderr).unwrap()
+    };
+    assert!(publish("README.md").contains("Nothing was written"));
+    assert_eq!(publish("certificate.json"), "");
+    for name in [
+        "README.md",
+        "table.csv",
+        "Bounds.lean",
+        "slices.json",
+        "envelope.svg",
+        "relative.svg",
+        "paper/numbers.tex",
+    ] {
+        assert!(fs::read_to_string(sandbox.path(name)).unwrap() == read(name), "{name} is out of date");
     }
-
-    let lines = table("## Table 1").into_iter().map(|line| papers(&line));
-    let lines: String = lines.map(|(x, lower, upper)| format!("{x},{},{lower},{upper}\n", 2 * x)).collect();
-    fs::write(sandbox.path("paper.csv"), format!("from,to,lower,upper\n{lines}")).unwrap();
-    let mut plot =
-        sandbox.command("plot c.json --from 1e10 --to 1.024e19 --overlay paper.csv --overlay-label");
-    let drawn = plot.arg("Büthe (2018), Table 1").output().unwrap().stdout;
-    assert!(drawn == read("envelope.svg").as_bytes(), "the picture is out of date");
 }
 
 #[test]
@@ -102,7 +118,7 @@ fn the_tables_are_the_certificates_and_as_sharp_as_the_papers() {
 
 #[test]
 fn the_bounds_for_all_x_are_the_programs() {
-    let (sandbox, lines) = (with_certificate(), table("## For all x"));
+    let (sandbox, lines) = (with_certificate(), table("### θ"));
     assert_eq!(lines.len(), 9);
     for line in &lines {
         let ask = |option| sandbox.json(&format!("bound theta --from e^{} --digits 5 {option}", line[0]));
@@ -115,20 +131,13 @@ fn the_bounds_for_all_x_are_the_programs() {
     let epsilon = &sandbox.json("table c.json --digits 3")["further_statements"][1]["sharpest"];
     assert!(*epsilon == 6.26e-9 && read("README.md").contains("(1 + 6.26·10⁻⁹)·x"), "{epsilon}");
     sandbox.run("plot c.json --to 5").expect(2, "no row ends");
-
-    let theirs: String = lines.iter().map(|line| format!("{},{},{}\n", line[0], line[1], line[3])).collect();
-    fs::write(sandbox.path("theirs.csv"), format!("log_x_from,lower,upper\n{theirs}")).unwrap();
-    let mut plot = sandbox.command("plot c.json --relative theta --overlay theirs.csv --overlay-label");
-    let drawn = plot.arg("Broadbent and others (2021)").output().unwrap().stdout;
-    assert!(drawn == read("relative.svg").as_bytes(), "the picture is out of date");
 }
 
 #[test]
 #[ignore = "reads the table of Broadbent and others from the folder PSIBOUND_REFERENCE"]
 fn the_table_for_theta_is_quoted_correctly() {
     let path = format!("{}/bklnw-theta.csv", std::env::var("PSIBOUND_REFERENCE").unwrap());
-    let quoted: Vec<_> =
-        table("## For all x").iter().map(|it| format!("{},{},{}", it[0], it[3], it[1])).collect();
+    let quoted: Vec<_> = table("### θ").iter().map(|it| format!("{},{},{}", it[0], it[3], it[1])).collect();
     assert_eq!(quoted, fs::read_to_string(path).unwrap().lines().skip(1).collect::<Vec<_>>());
 }
 

@@ -6,7 +6,7 @@ use crate::harness::{Cluster, Process, Sandbox};
 use crate::{ENDLESS_JOB, SMALL_JOB};
 
 /// Takes more than an hour, and little to plan. No test waits for it.
-const LONG_JOB: &str = "--from 1e17 --to 2e17 --memory 1G --height 2e10";
+const LONG_JOB: &str = "--from 1e17 --to 2e17 --memory 1G --height 4e10";
 
 /// What a command shows on a terminal.
 fn on_terminal(sandbox: &Sandbox, environment: &str, line: &str) -> String {

@@ -290,7 +290,8 @@ fn each_pair_of_terms_holds_everywhere_and_its_slope_is_needed_somewhere() {
         };
         let points = (140..800).map(|tenths| (f64::from(tenths) / 10.0).exp() as u128);
         let most = points.chain([11, 12, 1423]).map(share).fold(0.0, f64::max);
-        assert!((0.98..=1.0).contains(&most), "{statement:?} {most}");
+        // An answer from 10⁶ on is rounded up to a whole number.
+        assert!((0.98..=1.000_001).contains(&most), "{statement:?} {most}");
     }
     assert_eq!(table.further_statements.len(), 7);
 }

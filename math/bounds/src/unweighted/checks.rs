@@ -30,14 +30,15 @@ impl UnweightedTask {
         for ((band, share), counts) in self.bands().zip(&outcome.bands).zip(outcome.counts.windows(2)) {
             let (zeros, width) =
                 ((counts[1] - counts[0]) as f64, (band.end - band.start) * u64::from(self.scale));
-            let [least, mut most] = [0, 1].map(|end| {
-                let mass = Bound::new([zeros, most_places(zeros, (width / CELL) as f64)][end]);
-                Budget::new(
-                    &self.engine.numerics().wide_errors(mass, width)[end],
-                    Bound::ZERO,
-                    mass * Unit::ERROR,
-                )
-            });
+            let budgets = |mass: f64| {
+                let errors = self.engine.numerics().wide_errors(Bound::new(mass), width);
+                errors.map(|errors| Budget::new(&errors, Bound::ZERO, Bound::new(mass) * Unit::ERROR))
+            };
+            // 64 bits must leave room for all the terms together, so on the widest bands 32 bits round off less.
+            let ([long, short], [most_long, most_short]) =
+                (budgets(zeros), budgets(most_places(zeros, (width / CELL) as f64)));
+            let least = long.combine(short, |a, b| if a <= b { a } else { b });
+            let mut most = most_long.combine(most_short, Bound::max);
             most.round_off += Bound::new(zeros * SHORTENING);
             let read = self
                 .files_in(&band)

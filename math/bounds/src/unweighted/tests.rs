@@ -63,6 +63,32 @@ fn a_task_is_cut_at_the_lattice_and_its_twin_confirms_it() {
     assert_eq!(forged(|share| share.budget.radii = Bound::ZERO), [false, true]);
 }
 
+/// Such bands take minutes, so their outcomes are put together from the engine's own errors.
+#[test]
+fn the_budgets_of_both_arithmetics_pass_at_every_width() {
+    for (bits, scale) in (17..31).flat_map(|bits| SCALES.map(|scale| (bits, scale))) {
+        for from in [2 << bits, 1 << 38] {
+            let to = from + (1 << bits);
+            let task = UnweightedTask { width: 1 << bits, ..task(from..to, scale, Engine::Fixed) };
+            let zeros = band::cost::count(from, to).round();
+            for mass in [1.0, 1.35, 2.0].map(|gaps| Bound::new(zeros * gaps)) {
+                for errors in task.engine.numerics().wide_errors(mass, (to - from) * u64::from(scale)) {
+                    let passes = |factor: f64| {
+                        let mut budget = Budget::new(&errors, mass * 1e-5, mass * Unit::ERROR);
+                        budget.round_off = (budget.round_off + zeros * SHORTENING / 2.0) * factor;
+                        let peaks = vec![4.0 * zeros.sqrt(); task.windows.len() as usize].into();
+                        let bands = [Share { peaks, budget, witness: None }].into();
+                        let outcome =
+                            UnweightedOutcome { counts: [0, zeros as u64].into(), bands, files: None };
+                        task.check_budgets(&outcome).is_ok()
+                    };
+                    assert_eq!([1.0, 1e-3, 1e5].map(passes), [true, false, false], "2^{bits} {scale} {from}");
+                }
+            }
+        }
+    }
+}
+
 /// With the row's height far above the band, just above it, at its end and inside it.
 #[test]
 fn the_lemma_bounds_the_weighted_sums_closely() {

@@ -93,6 +93,11 @@ pub const RULES: [Rule; 6] = [
 ];
 
 impl Rule {
+    /// The double nearest to the paper's constant.
+    pub fn constant(&self) -> f64 {
+        f64::from(self.limit) / 100.0
+    }
+
     /// The largest measure when the remainder lies in `range`.
     pub fn measure(&self, range: Range) -> f64 {
         let side = |counts: bool, value: f64| if counts { value } else { f64::MIN };
@@ -107,7 +112,7 @@ impl Rule {
 
     /// The limit is rounded to nearest, so a double below it is below the decimal too.
     pub fn allows(&self, measure: f64) -> bool {
-        measure < f64::from(self.limit) / 100.0
+        measure < self.constant()
     }
 
     /// What turns a measure into the statement's constant: a lower bound's is its negative.

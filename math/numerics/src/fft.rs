@@ -7,6 +7,7 @@ use std::io;
 use std::ops::{Deref, DerefMut};
 
 use bytemuck::{Pod, Zeroable};
+use fearless_simd::i64x4;
 use memmap2::MmapMut;
 
 use crate::ComplexExp;
@@ -43,6 +44,30 @@ impl Block {
     #[inline(always)]
     pub fn new<S: Simd, A: Arithmetic>(value: Complex<A::Lanes<S>>) -> Self {
         Self([value.re.bitcast::<i64x8<S>>().to_array(), value.im.bitcast::<i64x8<S>>().to_array()])
+    }
+
+    /// Four blocks fill all the registers of AVX2, so a butterfly takes them in halves.
+    const fn parts<S: Simd>() -> usize {
+        if size_of::<S::f64s>() == 32 { 2 } else { 1 }
+    }
+
+    /// A half comes twice, and the compiler drops the work on its copy.
+    #[inline(always)]
+    fn load_part<S: Simd, A: Arithmetic>(&self, simd: S, part: usize) -> Complex<A::Lanes<S>> {
+        if Self::parts::<S>() == 1 {
+            return self.load::<S, A>(simd);
+        }
+        let re = i64x4::from_slice(simd, &self.0[0][4 * part..][..4]);
+        let im = i64x4::from_slice(simd, &self.0[1][4 * part..][..4]);
+        Complex { re: re.combine(re).bitcast(), im: im.combine(im).bitcast() }
+    }
+
+    #[inline(always)]
+    fn store_part<S: Simd, A: Arithmetic>(&mut self, part: usize, value: Complex<A::Lanes<S>>) {
+        let (new, len) = (Self::new::<S, A>(value), LANES / Self::parts::<S>());
+        for (old, new) in self.0.iter_mut().zip(&new.0) {
+            old[len * part..][..len].copy_from_slice(&new[..len]);
+        }
     }
 }
 
@@ -157,7 +182,10 @@ impl<A: Arithmetic> Fft<A> {
                 let span = 4 * roots.len();
                 if start.is_multiple_of(span) {
                     for part in blocks[start..start + span.max(leaf)].chunks_exact_mut(span) {
-                        Self::radix_4(simd, part, roots, &mut marks);
+                        match span {
+                            4 => Self::radix_4::<S, true>(simd, part, roots, &mut marks),
+                            _ => Self::radix_4::<S, false>(simd, part, roots, &mut marks),
+                        }
                     }
                 }
             }
@@ -172,27 +200,30 @@ impl<A: Arithmetic> Fft<A> {
         marks.iter().all(|marks| marks & A::TOO_LARGE == 0)
     }
 
+    /// The roots of the `LAST` level are all 1.
     #[inline(always)]
-    fn radix_4<S: Simd>(simd: S, blocks: &mut [Block], roots: &[[A::Root; 3]], marks: &mut i64x8<S>) {
-        let quarter = roots.len();
+    fn radix_4<S: Simd, const LAST: bool>(
+        simd: S,
+        blocks: &mut [Block],
+        roots: &[[A::Root; 3]],
+        marks: &mut i64x8<S>,
+    ) {
+        let quarter = if LAST { 1 } else { roots.len() };
         let (first, second) = blocks.split_at_mut(2 * quarter);
         let ((a, b), (c, d)) = (first.split_at_mut(quarter), second.split_at_mut(quarter));
         for ((((a, b), c), d), roots) in a.iter_mut().zip(b).zip(c).zip(d).zip(roots) {
-            let (x0, x2) = (a.load::<S, A>(simd), c.load::<S, A>(simd));
-            let (x1, x3) = (b.load::<S, A>(simd), d.load::<S, A>(simd));
-            *marks |= (A::marks(simd, x0) | A::marks(simd, x2)) | (A::marks(simd, x1) | A::marks(simd, x3));
-            let (even, odd, p, q) = (x0 + x2, x1 + x3, x0 - x2, x1 - x3);
-            let (y1, y2) = (Complex { re: p.re - q.im, im: p.im + q.re }, even - odd);
-            let y3 = Complex { re: p.re + q.im, im: p.im - q.re };
-            *a = Block::new::<S, A>(A::keep(even + odd));
-            if quarter > 1 {
-                *b = Block::new::<S, A>(A::rotate(y2, roots[1]));
-                *c = Block::new::<S, A>(A::rotate(y1, roots[0]));
-                *d = Block::new::<S, A>(A::rotate(y3, roots[2]));
-            } else {
-                *b = Block::new::<S, A>(A::keep(y2));
-                *c = Block::new::<S, A>(A::keep(y1));
-                *d = Block::new::<S, A>(A::keep(y3));
+            for part in 0..Block::parts::<S>() {
+                let (x0, x2) = (a.load_part::<S, A>(simd, part), c.load_part::<S, A>(simd, part));
+                let (x1, x3) = (b.load_part::<S, A>(simd, part), d.load_part::<S, A>(simd, part));
+                *marks |=
+                    (A::marks(simd, x0) | A::marks(simd, x2)) | (A::marks(simd, x1) | A::marks(simd, x3));
+                let (even, odd, p, q) = (x0 + x2, x1 + x3, x0 - x2, x1 - x3);
+                let (y1, y2) = (Complex { re: p.re - q.im, im: p.im + q.re }, even - odd);
+                let y3 = Complex { re: p.re + q.im, im: p.im - q.re };
+                a.store_part::<S, A>(part, A::keep(even + odd));
+                b.store_part::<S, A>(part, if LAST { A::keep(y2) } else { A::rotate(y2, roots[1]) });
+                c.store_part::<S, A>(part, if LAST { A::keep(y1) } else { A::rotate(y1, roots[0]) });
+                d.store_part::<S, A>(part, if LAST { A::keep(y3) } else { A::rotate(y3, roots[2]) });
             }
         }
     }

@@ -31,6 +31,7 @@ pub use {
     approximation::complex_exp::ComplexExp,
     approximation::polynomial::{Polynomial, horner},
     approximation::taylor_series::Series,
+    interpolation::single_stencil::SingleStencil,
     interpolation::stencil::{ORDER, Stencil},
     interpolation::supremum::{Errors, Peak, Suprema},
     interpolation::upsampling::Quarters,

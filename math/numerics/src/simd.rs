@@ -6,7 +6,7 @@
 use std::ops::{Add, Sub};
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
-pub use fearless_simd::{Level, f64x8, i32x16, i64x8, prelude::*};
+pub use fearless_simd::{Level, f32x4, f32x8, f64x8, i32x8, i32x16, i64x8, prelude::*};
 
 /// Lanes in a vector.
 pub const LANES: usize = 8;
@@ -92,27 +92,33 @@ pub trait Fused<S: Simd>: Sized {
     fn fms(self, factor: impl SimdInto<Self, S>, term: impl SimdInto<Self, S>) -> Self;
 }
 
-impl<S: Simd> Fused<S> for f64x8<S> {
-    #[inline(always)]
-    fn fma(self, factor: impl SimdInto<Self, S>, term: impl SimdInto<Self, S>) -> Self {
-        // Portable code emulates it, in hundreds of operations. Inlining those would double the time of a build.
-        #[inline(never)]
-        fn emulated<S: Simd>(a: f64x8<S>, b: f64x8<S>, c: f64x8<S>) -> f64x8<S> {
-            a.mul_add_precise(b, c)
-        }
-        let (factor, term) = (factor.simd_into(self.simd), term.simd_into(self.simd));
-        if const { size_of::<S::f64s>() == 16 && !cfg!(target_arch = "aarch64") } {
-            emulated(self, factor, term)
-        } else {
-            self.mul_add_precise(factor, term)
-        }
-    }
+macro_rules! fused {
+    ($($vector:ident),*) => {$(
+        impl<S: Simd> Fused<S> for $vector<S> {
+            #[inline(always)]
+            fn fma(self, factor: impl SimdInto<Self, S>, term: impl SimdInto<Self, S>) -> Self {
+                // Portable code emulates it, in hundreds of operations. Inlining those would double the time of a build.
+                #[inline(never)]
+                fn emulated<S: Simd>(a: $vector<S>, b: $vector<S>, c: $vector<S>) -> $vector<S> {
+                    a.mul_add_precise(b, c)
+                }
+                let (factor, term) = (factor.simd_into(self.simd), term.simd_into(self.simd));
+                if const { size_of::<S::f64s>() == 16 && !cfg!(target_arch = "aarch64") } {
+                    emulated(self, factor, term)
+                } else {
+                    self.mul_add_precise(factor, term)
+                }
+            }
 
-    #[inline(always)]
-    fn fms(self, factor: impl SimdInto<Self, S>, term: impl SimdInto<Self, S>) -> Self {
-        self.fma(factor, -term.simd_into(self.simd))
-    }
+            #[inline(always)]
+            fn fms(self, factor: impl SimdInto<Self, S>, term: impl SimdInto<Self, S>) -> Self {
+                self.fma(factor, -term.simd_into(self.simd))
+            }
+        }
+    )*};
 }
+
+fused!(f32x8, f64x8);
 
 /// A complex number, or eight of them.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -204,6 +210,93 @@ pub fn to_doubles<S: Simd>(values: i64x8<S>) -> f64x8<S> {
     (values + INTEGERS.to_bits() as i64).bitcast::<f64x8<S>>() - INTEGERS
 }
 
+/// The nearest singles.
+#[inline(always)]
+pub fn narrowed<S: Simd>(values: f64x8<S>) -> f32x8<S> {
+    let (low, high) = values.split();
+    values.simd.narrow_f64x4(low, high)
+}
+
+/// Eight doubles or eight singles, for a kernel that takes either.
+pub trait Reals<S: Simd>: SimdFloat<S> + Fused<S> {
+    /// The nearest number, in every lane.
+    fn constant(simd: S, value: f64) -> Self;
+    /// The same numbers.
+    fn doubles(self) -> f64x8<S>;
+    /// The eight columns from `at` on.
+    fn columns(simd: S, rows: &[&[Self::Element]; LANES], at: usize) -> [Self; LANES];
+}
+
+impl<S: Simd> Reals<S> for f64x8<S> {
+    #[inline(always)]
+    fn constant(simd: S, value: f64) -> Self {
+        Self::splat(simd, value)
+    }
+
+    #[inline(always)]
+    fn doubles(self) -> Self {
+        self
+    }
+
+    #[inline(always)]
+    fn columns(simd: S, rows: &[&[f64]; LANES], at: usize) -> [Self; LANES] {
+        let mut vectors = [Self::splat(simd, 0.0); LANES];
+        for (vector, row) in vectors.iter_mut().zip(rows) {
+            *vector = load(simd, row, at);
+        }
+        transpose(vectors)
+    }
+}
+
+impl<S: Simd> Reals<S> for f32x8<S> {
+    #[inline(always)]
+    fn constant(simd: S, value: f64) -> Self {
+        Self::splat(simd, value as f32)
+    }
+
+    #[inline(always)]
+    fn doubles(self) -> f64x8<S> {
+        let (low, high) = self.simd.widen_f32x8(self);
+        low.combine(high)
+    }
+
+    /// As four quarters, since shuffles across the halves of a register are slow.
+    #[inline(always)]
+    fn columns(simd: S, rows: &[&[f32]; LANES], at: usize) -> [Self; LANES] {
+        #[inline(always)]
+        fn quarter<S: Simd>(simd: S, rows: &[&[f32]], at: usize) -> [f32x4<S>; 4] {
+            let mut parts = [f32x4::splat(simd, 0.0); 4];
+            for (part, row) in parts.iter_mut().zip(rows) {
+                *part = f32x4::from_slice(simd, &row[at..at + 4]);
+            }
+            let (even, odd) = (parts[0].interleave(parts[2]), parts[1].interleave(parts[3]));
+            let (low, high) = (even.0.interleave(odd.0), even.1.interleave(odd.1));
+            [low.0, low.1, high.0, high.1]
+        }
+        let mut columns = [Self::splat(simd, 0.0); LANES];
+        for first in [0, 4] {
+            let (upper, lower) =
+                (quarter(simd, &rows[..4], at + first), quarter(simd, &rows[4..], at + first));
+            for i in 0..4 {
+                columns[first + i] = upper[i].combine(lower[i]);
+            }
+        }
+        columns
+    }
+}
+
+/// Asks the processor to fetch a value that will soon be needed.
+#[inline(always)]
+#[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
+pub(crate) fn prefetch<S: Simd, T>(simd: S, value: &T) {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(avx2) = simd.level().as_avx2() {
+        for line in (0..size_of::<T>()).step_by(64) {
+            prefetch_avx2(avx2, std::ptr::from_ref(value).cast::<i8>().wrapping_add(line));
+        }
+    }
+}
+
 /// Exchanges lanes and rows.
 #[inline(always)]
 pub fn transpose<S: Simd>(mut rows: [f64x8<S>; LANES]) -> [f64x8<S>; LANES] {
@@ -272,5 +365,13 @@ fearless_simd::kernel!(
         use std::arch::x86_64::{__m256i, _mm256_mul_epi32};
         let [a, b]: [[__m256i; 2]; 2] = [bytemuck::cast(a), bytemuck::cast(b)];
         bytemuck::cast([_mm256_mul_epi32(a[0], b[0]), _mm256_mul_epi32(a[1], b[1])])
+    }
+);
+
+#[cfg(target_arch = "x86_64")]
+fearless_simd::kernel!(
+    #[inline(always)]
+    fn prefetch_avx2(_avx2: Avx2, line: *const i8) {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(line);
     }
 );

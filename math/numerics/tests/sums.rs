@@ -192,11 +192,14 @@ fn random_terms_take_32_bits_and_stay_within_their_error() {
         let [ours, theirs] = ENGINES.map(|engine| wide(&case, engine, 40.0, 16));
         let [fine, coarse] = wide_round_off(&case, ours.mass);
         assert!(
-            ours.errors.round_off == coarse && fine < coarse && coarse < ours.mass * 2e-5,
+            (coarse * 0.999..=coarse).contains(&ours.errors.round_off)
+                && fine * 2.0 < coarse
+                && coarse + ours.errors.terms < ours.mass * 3e-5,
             "{:?}",
             ours.errors
         );
-        // The engines share all but their FFTs. The bound lets all roundings agree in sign, which they do not.
+        // The engines share their taps. The bound lets all roundings agree in sign, which they do not.
+        let coarse = coarse + ours.errors.terms;
         let apart =
             ours.peaks.iter().zip(&theirs.peaks).map(|(a, b)| (a.value - b.value).abs()).fold(0.0, f64::max);
         assert!(apart <= coarse.get() && coarse.get() <= 20_000.0 * apart, "{bits}: {apart} {coarse:?}");

@@ -66,15 +66,15 @@ impl Band {
     /// The bytes that each thread needs.
     pub fn memory_per_thread(&self) -> u64 {
         let top = self.top();
-        // A block has a zero for every four samples, and some 12 bytes for each sample.
+        // A block has a zero for every four samples.
         let zeros = blocks_per_segment(&top) * top.reach() / 2;
-        // A coarse search keeps sums of all sizes, for every fourth sample.
-        let sums = if self.search(self.to) == Search::Coarse {
-            LowFrequencyNufft::SPARSE_BYTES / 2
+        // A coarse search keeps sums of all sizes, for every fourth sample, and its samples are singles.
+        let of_reach = if self.search(self.to) == Search::Coarse {
+            LowFrequencyNufft::SPARSE_BYTES / 2 + 16
         } else {
-            LowFrequencyNufft::BYTES
+            LowFrequencyNufft::BYTES + 16
         };
-        (zeros * size_of::<Zero>() + top.reach() * (sums + 24) + top.terms() * 48) as u64
+        (zeros * size_of::<Zero>() + top.reach() * of_reach + top.terms() * 48) as u64
     }
 
     /// Applies `map` to each segment, on the current `rayon` pool, and yields the results in order. The

@@ -9,7 +9,9 @@
 use std::sync::LazyLock;
 
 use psibound_numerics::simd::*;
-use psibound_numerics::{Bound, ComplexExp, Interval, LowFrequencyNufft, Quarters, Stencil, vectorize};
+use psibound_numerics::{
+    Bound, ComplexExp, Interval, LowFrequencyNufft, Quarters, SingleStencil, Stencil, vectorize,
+};
 
 use crate::Height;
 use crate::corrections::{self, CORRECTIONS};
@@ -21,7 +23,9 @@ use crate::z_samples::{CHORD, Reading};
 /// A cell's polynomial holds a little beyond the cell, for roots next to a sample.
 pub const REACH: f64 = 1.0625;
 pub static STENCIL: LazyLock<Stencil<12>> = LazyLock::new(|| Stencil::lagrange(REACH));
-pub static COARSE_STENCIL: LazyLock<Stencil<8, 8>> = LazyLock::new(|| Stencil::lagrange(REACH));
+static COARSE_STENCIL: LazyLock<Stencil<8, 8>> = LazyLock::new(|| Stencil::lagrange(REACH));
+pub static COARSE_SINGLES: LazyLock<SingleStencil<8, 8>> =
+    LazyLock::new(|| SingleStencil::new(&COARSE_STENCIL));
 
 /// Samples beyond each end of a block's cells.
 pub const MARGIN: usize = 16;
@@ -153,6 +157,8 @@ pub struct Block {
     sums: Vec<LowFrequencyNufft>,
     /// The cells that cover the block start at sample [`MARGIN`], and their number is a multiple of 8.
     pub samples: Vec<f64>,
+    /// Those of a coarse search instead. Its stencil adds their rounding to the error.
+    pub singles: Vec<f32>,
     origin: Height,
     /// The height of one position.
     unit: u64,
@@ -196,11 +202,12 @@ impl Block {
         assert!(self.origin.approximate().next_down() >= sampling.lowest);
         let phase = Phase::new(&on_grid(centre).exact(), &(on_grid(long_step).exact() * reach));
         let reading = Reading { sum, phase: &phase, m, terms: sampling.terms, centre, step: long_step };
-        self.samples.resize(2 * extent, 0.0);
+        self.samples.resize(if is_coarse { 0 } else { 2 * extent }, 0.0);
+        self.singles.resize(if is_coarse { 2 * extent } else { 0 }, 0.0);
 
         let of_a_turn = ComplexExp::get().error() + phase.error * 6.3 + Bound::ROUNDING * 4.0;
         let (relative, chords) = if is_coarse {
-            vectorize!(simd => reading.with_quarters(simd, &mut self.samples));
+            vectorize!(simd => reading.with_quarters(simd, &mut self.singles));
             // A chord, and the sums that take it in, have fewer than 16 more roundings.
             let length = Bound::power_of_two(-(GRID_BITS as i32)) * (long_step * LANES as u64) as f64;
             let chords = CORRECTIONS.derivative(m, 2) * length.pow(2) / 8.0
@@ -254,19 +261,24 @@ mod tests {
             let (mut block, to) = (Block::default(), stretch.block_end(from, Height::MOST));
             block.sample(&Logs::new(m), &Sampling::of(stretch), from, to);
             assert!(block.error.get() < most, "{m}: {:?}", block.error);
-            let (last, u) = (block.samples.len() - MARGIN - LANES, f64x8::splat(PORTABLE, 0.25));
+            let last = block.samples.len() + block.singles.len() - MARGIN - LANES;
             let mut checked = 0;
             for at in
                 [MARGIN, MARGIN + LANES, MARGIN + 4 * LANES, last / 2, last - 4 * LANES, last - LANES, last]
             {
-                let values = match search {
-                    Search::Coarse => horner(&COARSE_STENCIL.fit_along(PORTABLE, &block.samples, at), u),
-                    _ => horner(&STENCIL.fit_along(PORTABLE, &block.samples, at), u),
+                let (values, errors) = if search == Search::Coarse {
+                    let taps = block.singles[at - 7..].windows(LANES).take(16);
+                    let taps: Vec<_> = taps.map(|taps| f32x8::from_slice(PORTABLE, taps)).collect();
+                    let (p, errors) = COARSE_SINGLES.fit(PORTABLE, &taps, block.error);
+                    (horner(&p, f32x8::splat(PORTABLE, 0.25)).doubles(), errors.doubles())
+                } else {
+                    let p = STENCIL.fit_along(PORTABLE, &block.samples, at);
+                    (horner(&p, f64x8::splat(PORTABLE, 0.25)), f64x8::splat(PORTABLE, block.error.get()))
                 };
                 for lane in [0, 7] {
                     let t = block.height((8 * (at + lane) as i64 + 5) << (POSITION_BITS - 3));
                     if from <= t && t <= to {
-                        assert!(hardy_z::z(t).distance(values[lane]) <= block.error, "{m} {t}");
+                        assert!(hardy_z::z(t).distance(values[lane]).get() <= errors[lane], "{m} {t}");
                         checked += 1;
                     }
                 }

@@ -14,6 +14,8 @@ pub struct Cell<'a> {
     /// The position of u = 0.
     pub middle: i64,
     pub polynomial: &'a [f64],
+    /// How far its computed value can be from Z.
+    pub error: f64,
     /// The samples at u = ±1. Neighbouring cells share them, so that a root on a border has one owner.
     pub ends: [f64; 2],
 }
@@ -54,7 +56,7 @@ impl Cell<'_> {
     /// Whether Z is positive at `u`, if the polynomial shows it.
     fn sign(&self, u: f64) -> Option<bool> {
         let value = self.polynomial.iter().rev().fold(0.0, |sum: f64, &c| sum.mul_add(u, c));
-        (value.abs() > self.block.error.get()).then_some(value > 0.0)
+        (value.abs() > self.error).then_some(value > 0.0)
     }
 
     fn precise_sign(&self, u: f64) -> Option<bool> {
@@ -64,7 +66,7 @@ impl Cell<'_> {
     /// The first height from a root toward a post at which Z provably has the post's sign.
     fn reach(&self, root: f64, slope: f64, post: Post, direction: f64) -> Option<Height> {
         let most = if self.block.search == Search::Coarse { 1e-3 } else { 1e-6 };
-        let mut radius = (1.1 * self.block.error.get() / slope.abs()).min(most) + 2.0 / STEPS;
+        let mut radius = (1.1 * self.error / slope.abs()).min(most) + 2.0 / STEPS;
         loop {
             let u = ((root + direction * radius) * STEPS).round() / STEPS;
             if post.proved && (u - post.u) * direction >= 0.0 {

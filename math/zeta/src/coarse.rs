@@ -151,6 +151,23 @@ mod tests {
     }
 
     #[test]
+    fn each_interval_holds_its_zero() {
+        let generator = Generator::new(130_000);
+        for start in [1 << 22, 100_000_000_000] {
+            let (from, to, mut coarse) =
+                (Height::new(start), Height::new(start + 10_000), Vec::<Zero>::new());
+            generator.each_block(from, to, Search::Coarse, |block, heights| {
+                let mut found: Vec<Zero> = Vec::new();
+                roots::find_coarsely(block, &mut found);
+                coarse.extend(found.iter().filter(|zero| heights.start < zero.lo && zero.hi <= heights.end));
+            });
+            let fine = generator.segment(from, to).unwrap().zeros;
+            assert_eq!(coarse.len(), fine.len());
+            assert!(coarse.iter().zip(&fine).all(|(a, b)| a.lo < b.height() && b.height() < a.hi), "{start}");
+        }
+    }
+
+    #[test]
     fn a_lost_or_doubled_zero_or_one_across_an_end_fails_the_count() {
         let (from, to, margin) = (Height::new(5000), Height::new(5040), Height::new(MARGIN).0);
         let all = Generator::new(40).segment(Height(from.0 - margin), Height(to.0 + margin)).unwrap().zeros;

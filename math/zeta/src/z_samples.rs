@@ -34,6 +34,7 @@ impl Reading<'_> {
             self.sum.read(simd, first, mains);
             let start = counting(simd, first as f64);
             for (i, main) in mains.iter().enumerate() {
+                self.sum.prefetch(simd, first + ((BATCH + i) * LANES) as isize);
                 let turn = exp.at(self.phase.at((start + (i * LANES) as f64) * per_sample));
                 store(main.re.fma(turn.re, main.im * turn.im), samples, i * LANES);
             }
@@ -43,10 +44,10 @@ impl Reading<'_> {
         }
     }
 
-    /// The same for a sparse sum, with the quarters between its points too. The corrections follow chords of
+    /// The same for a sparse sum, with the quarters between its points too, rounded to singles. The corrections follow chords of
     /// [`LANES`] points, and the turn from a point to each quarter follows a chord of [`CHORD`] points.
     #[inline(always)]
-    pub fn with_quarters<S: Simd>(&self, simd: S, samples: &mut [f64]) {
+    pub fn with_quarters<S: Simd>(&self, simd: S, samples: &mut [f32]) {
         const HALF: usize = Quarters::HALF;
         let (exp, quarters, per_sample) = (ComplexExp::get(), Quarters::get(), 1.0 / self.sum.reach() as f64);
         let mut mains = [Complex::splat(simd, 0.0, 0.0); (CHORD + 2 * HALF) / LANES];
@@ -77,6 +78,7 @@ impl Reading<'_> {
             let chords = self.to_quarters(simd, start, len as f64);
             for (i, (samples, turn)) in samples.chunks_exact_mut(4 * LANES).zip(&*turns).enumerate() {
                 let at = i * LANES;
+                self.sum.prefetch(simd, first + (CHORD + HALF + at) as isize);
                 let (mut values, im) =
                     (quarters.after(simd, &re, at + HALF), quarters.after(simd, &im, at + HALF));
                 let (rise, along) = ((corrections[i + 1] - corrections[i]) / LANES as f64, lanes + at as f64);
@@ -89,10 +91,12 @@ impl Reading<'_> {
                     values[j] =
                         values[j].fma(turn.re, im[j].fma(turn.im, correction + rise * (j as f64 / 4.0)));
                 }
+                let values =
+                    [narrowed(values[0]), narrowed(values[1]), narrowed(values[2]), narrowed(values[3])];
                 let (even, odd) = (values[0].interleave(values[2]), values[1].interleave(values[3]));
                 let (low, high) = (even.0.interleave(odd.0), even.1.interleave(odd.1));
                 for (i, vector) in [low.0, low.1, high.0, high.1].into_iter().enumerate() {
-                    store(vector, samples, i * LANES);
+                    vector.store_slice(&mut samples[i * LANES..][..LANES]);
                 }
             }
         }

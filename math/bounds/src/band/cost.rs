@@ -1,5 +1,5 @@
 //! Predicted time and memory of a band task. The rates are those of one Zen 5 core with AVX-512. Those that
-//! concern bands without weights were measured on Zen 3, and divided by 1.8, as the others would be.
+//! concern coarse zeros and bands without weights were measured on slower cores, and scaled as the others would be.
 
 use std::f64::consts::TAU;
 use std::ops::Range;

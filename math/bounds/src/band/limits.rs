@@ -21,6 +21,8 @@ const COUNT_ERROR: f64 = 8.0;
 const FLAT_SINCE: u32 = 2;
 /// Covers the rounding of a stored term to three digits, and that of the doubles here.
 const PLAY: f64 = 1.02;
+/// Up to numerics version 5, `float` had less round-off than now, by at most a seventh.
+const EARLIER_ROUND_OFF: f64 = 0.8;
 
 /// Whether N at a height can be this count.
 pub fn is_plausible(count: u64, height: u64) -> bool {
@@ -60,6 +62,7 @@ impl Budget {
     /// above any true term, and far below what would overflow in a table.
     pub fn check(&self, least: &Self, most: &Self, any: Bound) -> Result<(), OutcomeError> {
         let most = Self { radii: any, between_points: any, ..*most };
+        let least = Self { round_off: least.round_off * EARLIER_ROUND_OFF, ..*least };
         if self.terms().into_iter().zip(least.terms()).any(|(term, least)| term * PLAY < least) {
             return Err(OutcomeError("an error term is less than its formula gives"));
         }

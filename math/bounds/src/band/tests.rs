@@ -230,6 +230,19 @@ fn true_budgets_keep_to_their_limits_and_half_of_a_term_does_not() {
     }
 }
 
+/// High up a tile has few gaps, so a true term is at its closest to the lower limit.
+#[test]
+fn the_lesser_round_off_of_an_earlier_float_engine_passes() {
+    let [from, to] = [1 << 50, 1 << 51].map(crate::Point::new);
+    let row = AnalyticRow { from, to, height: 1 << 37, logan: None };
+    let task = BandTask::new((1 << 35) - 4096..(1 << 35) + 4096, Engine::Float, [row].into());
+    let mut outcome = task.run(&Progress::default()).unwrap();
+    for (factor, passes) in [(6.0 / 7.0, true), (0.5, false)] {
+        outcome.rows[0].iter_mut().for_each(|share| share.budget.round_off = share.budget.round_off * factor);
+        assert_eq!(task.check_budgets(&outcome, Some(3)).is_ok(), passes, "{factor}");
+    }
+}
+
 /// A release without mirrors sampled both sides, and so proved more of the lower than a mirror does.
 #[test]
 fn an_outcome_from_before_the_mirrors_is_recomputed_without_them() {

@@ -3,7 +3,6 @@
 use psibound_numerics::{Bound, Interval};
 use serde::{Deserialize, Serialize};
 
-use super::two_terms::excess;
 use super::{Bounds, Function};
 use crate::remainders::{RULES, Remainders};
 use crate::sieve::SieveOutcome;
@@ -148,6 +147,12 @@ fn relative(function: Function, remainder: Range, y: &Interval) -> Range {
         (y / -2).exp() / ((Interval::from(2).hull(&3.into()) / y + 1) / y + 1)
     };
     Range::of(&-(remainder.interval() * scale))
+}
+
+/// By how much a number in a range can exceed `constant` in size.
+pub(super) fn excess(range: Range, constant: f64) -> Bound {
+    let size = range.upper.max(-range.lower);
+    if size <= constant { Bound::ZERO } else { Bound::rounded(size - constant, 1) }
 }
 
 #[cfg(test)]

@@ -2,6 +2,7 @@
 
 use psibound_numerics::{Bound, Interval};
 
+use super::row::excess;
 use super::termwise::Termwise;
 use super::{Envelope, pieces};
 use crate::job::{LEAST_ANALYTIC, LEAST_HEIGHT, VERIFIED_HEIGHT};
@@ -16,7 +17,7 @@ impl Envelope {
             let (y, most) = (Interval::from(from.get()).ln(), self.most_height(self_contained));
             let most = most.filter(|_| from >= LEAST_ANALYTIC);
             // No term-by-term bound has a smaller slope than 3/T.
-            let of_rows = of_rows.reduce(least);
+            let of_rows = of_rows.reduce(Bound::min);
             let most = most.filter(|&most| of_rows.is_none_or(|slope| slope.get() * most as f64 > 3.0));
             let termwise = |height| {
                 let Termwise { slope, constant: reach } = Termwise::new(height, &y);
@@ -24,7 +25,7 @@ impl Envelope {
                     + excess(Range { lower: 0.0, upper: reach.get() }, constant) * (&y / -2).exp().magnitude()
             };
             let heights = most.into_iter().flat_map(|most| [Termwise::best_height(&y, most), most]);
-            heights.map(termwise).chain(of_rows).reduce(least)
+            heights.map(termwise).chain(of_rows).reduce(Bound::min)
         };
         pieces(&rows, from, None)
             .into_iter()
@@ -44,14 +45,4 @@ impl Envelope {
         Some(if self_contained { self.height } else { self.height.max(VERIFIED_HEIGHT) })
             .filter(|&most| most >= LEAST_HEIGHT)
     }
-}
-
-/// By how much a number in a range can exceed `constant` in size.
-pub(super) fn excess(range: Range, constant: f64) -> Bound {
-    let size = range.upper.max(-range.lower);
-    if size <= constant { Bound::ZERO } else { Bound::rounded(size - constant, 1) }
-}
-
-fn least(a: Bound, b: Bound) -> Bound {
-    if a <= b { a } else { b }
 }

@@ -21,7 +21,7 @@ const WITNESS_DEVIATIONS: f64 = 3.5;
 /// What the error budget takes.
 const BUDGET: f64 = 1e-4;
 /// What that of a band without weights takes, for each unit of Σ|a|.
-const UNWEIGHTED_BUDGET: f64 = 2.5e-5;
+const UNWEIGHTED_BUDGET: f64 = 3.5e-5;
 /// What a coarse lowest band takes, from its bound and its witness together, and the least tolerance that allows it.
 const COARSE_BUDGET: f64 = 6e-4;
 const COARSE_TOLERANCE: f64 = 0.03;

@@ -5,7 +5,7 @@ use serde::Serialize;
 use super::Statement;
 use super::bracket::{significant_up, up};
 use crate::job::LEAST_ANALYTIC;
-use crate::remainders::DIGITS;
+use crate::remainders::{DIGITS, RULES, Rule};
 use crate::theorems::{OUTSIDE_ZEROS, PLATT_TRUDGIAN};
 use crate::{Envelope, Function, Point, Question};
 
@@ -32,10 +32,7 @@ pub struct FurtherStatement {
     pub self_contained: bool,
 }
 
-/// The C of the paper's statement for ψ.
-const PAPERS_CONSTANT: f64 = 0.94;
-
-/// `psi` is that statement, as the job has it.
+/// `psi` is the paper's statement for ψ, as the job has it.
 pub fn further_statements(
     envelope: &Envelope,
     psi: Option<&Statement>,
@@ -92,7 +89,8 @@ fn two_terms(envelope: &Envelope, psi: &Statement) -> [FurtherStatement; 4] {
     let statement = |name, constant: Option<f64>, self_contained: bool| {
         // The double can be just above the decimal that is printed.
         let slope = |alone| envelope.least_slope(constant?.next_down(), start, alone);
-        let (found, alone) = (slope(self_contained), slope(true));
+        let alone = slope(true);
+        let found = if self_contained { alone } else { slope(false) };
         FurtherStatement {
             name,
             proved: found.is_some(),
@@ -105,9 +103,10 @@ fn two_terms(envelope: &Envelope, psi: &Statement) -> [FurtherStatement; 4] {
         .rounded(DIGITS)
     };
     let largest = |alone| envelope.largest_constant(alone).map(|constant| up(constant.get().next_up(), 2));
+    let papers = RULES.iter().find(|rule| rule.name == psi.name).map(Rule::constant);
     [
-        statement("psi_two_terms", Some(PAPERS_CONSTANT), false),
-        statement("psi_two_terms_self_contained", Some(PAPERS_CONSTANT), true),
+        statement("psi_two_terms", papers, false),
+        statement("psi_two_terms_self_contained", papers, true),
         statement("psi_least_slope", largest(false), false),
         statement("psi_least_slope_self_contained", largest(true), true),
     ]

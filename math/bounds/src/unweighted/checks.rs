@@ -37,7 +37,7 @@ impl UnweightedTask {
             // 64 bits must leave room for all the terms together, so on the widest bands 32 bits round off less.
             let ([long, short], [most_long, most_short]) =
                 (budgets(zeros), budgets(most_places(zeros, (width / CELL) as f64)));
-            let least = long.combine(short, |a, b| if a <= b { a } else { b });
+            let least = long.combine(short, Bound::min);
             let mut most = most_long.combine(most_short, Bound::max);
             most.round_off += Bound::new(zeros * SHORTENING);
             let read = self

@@ -63,9 +63,9 @@ impl<const N: usize> Polynomial<N> {
 
 /// Horner's rule, in which coefficient j meets at most j + 1 roundings.
 #[inline(always)]
-pub fn horner<S: Simd, C: Copy + SimdInto<f64x8<S>, S>>(coefficients: &[C], u: f64x8<S>) -> f64x8<S> {
+pub fn horner<S: Simd, V: Reals<S>, C: Copy + SimdInto<V, S>>(coefficients: &[C], u: V) -> V {
     let (&last, rest) = coefficients.split_last().expect("a polynomial has a coefficient");
-    let mut sum = last.simd_into(u.simd);
+    let mut sum: V = last.simd_into(u.token());
     for &c in rest.iter().rev() {
         sum = sum.fma(u, c);
     }

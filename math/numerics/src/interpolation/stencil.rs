@@ -12,9 +12,9 @@ pub const ORDER: usize = 14;
 /// A symmetric interpolation rule with `HALF` samples on each side of the cell, and `N` coefficients.
 pub struct Stencil<const HALF: usize, const N: usize = ORDER> {
     /// The kernels of the taps at u = 1, 3, 5, …; those on the left are their mirror images.
-    kernels: [Polynomial<N>; HALF],
+    pub(super) kernels: [Polynomial<N>; HALF],
     /// What the bounds below hold up to: |u| ≤ reach.
-    reach: f64,
+    pub(super) reach: f64,
     lebesgue: Bound,
     round_off: Bound,
 }

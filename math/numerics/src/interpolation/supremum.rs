@@ -23,7 +23,7 @@ const MARGIN: usize = HALF.next_multiple_of(2 * LANES);
 /// Steps across a cell.
 const STEPS: usize = 8;
 /// Cells that the quick way dismisses together.
-const PIECE: usize = 64;
+pub(crate) const PIECE: usize = 128;
 /// How far from the borders it starts.
 const EDGE: i64 = 2048;
 /// Less than 0.693, by more than what rounding and [`Samples::factor`] can take.
@@ -93,6 +93,9 @@ pub struct Suprema {
 pub(crate) trait Samples: Sync {
     /// Fills `re` and `im` with the raw samples from `first` on. It and their length are multiples of 16.
     fn read<S: Simd>(&self, simd: S, first: i64, re: &mut [f64], im: &mut [f64]);
+    /// The largest modulus of the [`PIECE`] raw samples from a multiple of that on, up to rounding. Only the scan of a
+    /// modulus asks for it.
+    fn most(&self, first: i64) -> f64;
     /// What turns raw samples into samples. It never falls by more than 0.03 % as |k| rises.
     fn factor<S: Simd>(&self, k: f64x8<S>) -> f64x8<S>;
 }
@@ -127,17 +130,6 @@ pub(crate) fn suprema(
     Suprema { peaks, errors: Errors { between_points, ..errors }, mass }
 }
 
-/// Whether the samples at both ends of a [`PIECE`]'s cells are all below a `limit`, which is not negative.
-#[inline(always)]
-fn is_below<S: Simd>(simd: S, re: &[f64], im: &[f64], limit: f64) -> bool {
-    let mut most = f64x8::splat(simd, 0.0);
-    for at in (0..=PIECE).step_by(LANES) {
-        let (re, im) = (load(simd, re, at), load(simd, im, at));
-        most = most.max(re.fma(re, im * im));
-    }
-    most.simd_le(limit * limit).all_true()
-}
-
 struct Scan {
     rule: &'static Bandlimited,
     part: Part,
@@ -154,24 +146,24 @@ impl Scan {
     fn run<S: Simd>(&mut self, simd: S, samples: &impl Samples) {
         let ([mut re, mut im], mut room) =
             ([[0.0; STRETCH + 2 * MARGIN]; 2], [[0.0; STRETCH + 2 * MARGIN]; 3]);
-        let inner = self.cells.start + EDGE..self.cells.end - EDGE - STRETCH as i64;
-        for first in (self.cells.start & -(2 * LANES as i64)..self.cells.end).step_by(STRETCH) {
-            let cells = STRETCH.min((self.cells.end - first) as usize).next_multiple_of(2 * LANES);
-            samples.read(
-                simd,
-                first - MARGIN as i64,
-                &mut re[..cells + 2 * MARGIN],
-                &mut im[..cells + 2 * MARGIN],
-            );
-            let is_quick = self.part == Part::Modulus && inner.contains(&first);
-            let outermost = first.abs().max((first + cells as i64).abs());
+        let (Range { start, end }, step) = (self.cells.clone(), 2 * LANES as i64);
+        for stretch in (start & -(STRETCH as i64)..end).step_by(STRETCH) {
+            let cells = stretch.max(start & -step)..(stretch + STRETCH as i64).min((end + step - 1) & -step);
+            let is_quick =
+                self.part == Part::Modulus && start + EDGE <= cells.start && cells.end <= end - EDGE;
+            let outermost = cells.start.abs().max(cells.end.abs());
             let share = LEAST_SHARE / samples.factor(f64x8::splat(simd, outermost as f64))[0];
-            let piece = if is_quick { PIECE } else { cells };
-            for at in (0..cells).step_by(piece) {
-                let (re, im) = (&re[at..at + piece + 2 * MARGIN], &im[at..at + piece + 2 * MARGIN]);
-                if !(is_quick && is_below(simd, &re[MARGIN..], &im[MARGIN..], share * self.best)) {
-                    self.examine(simd, samples, first + at as i64, [re, im], &mut room);
+            let piece = if is_quick { PIECE } else { (cells.end - cells.start) as usize };
+            for first in cells.step_by(piece) {
+                // The last cell ends on the first sample of the next piece.
+                if is_quick
+                    && samples.most(first).max(samples.most(first + PIECE as i64)) <= share * self.best
+                {
+                    continue;
                 }
+                let (re, im) = (&mut re[..piece + 2 * MARGIN], &mut im[..piece + 2 * MARGIN]);
+                samples.read(simd, first - MARGIN as i64, re, im);
+                self.examine(simd, samples, first, [re, im], &mut room);
             }
         }
     }

@@ -18,6 +18,9 @@ impl Bound {
     /// err by at most n of these, for n up to 10¹².
     pub const ROUNDING: Self = Self(1.001 * f64::EPSILON / 2.0);
 
+    /// The same for singles, which have 24 bits, and for n up to 10⁴.
+    pub(crate) const SINGLE_ROUNDING: Self = Self(1.001 * f32::EPSILON as f64 / 2.0);
+
     /// The absolute value of `value`, taken as exact. Not-a-number bounds nothing, so it is infinite.
     pub fn new(value: f64) -> Self {
         Self(if value.is_nan() { f64::INFINITY } else { value.abs() })
@@ -38,6 +41,12 @@ impl Bound {
     /// The bound as a double.
     pub fn get(self) -> f64 {
         self.0
+    }
+
+    /// The smaller of two bounds.
+    #[doc(hidden)]
+    pub fn min(self, other: Self) -> Self {
+        Self(self.0.min(other.0))
     }
 
     /// The larger of two bounds.

@@ -36,14 +36,16 @@ pub struct LowFrequencyNufft {
     is_sparse: bool,
     grid: Complex<Vec<f64>>,
     blocks: Blocks,
+    /// For each sample. The sums of one length all need the same.
+    corrections: Vec<f64>,
     kernel: &'static KaiserBessel<TAPS, TERMS>,
 }
 
 impl LowFrequencyNufft {
     /// Bytes held for each unit of the reach.
-    pub const BYTES: usize = 88;
+    pub const BYTES: usize = 104;
     /// The same for a sparse sum.
-    pub const SPARSE_BYTES: usize = 112;
+    pub const SPARSE_BYTES: usize = 128;
 
     /// Prepares the samples −`reach` ≤ k < `reach`, for a power of two from 64 on.
     pub fn new(reach: usize) -> Self {
@@ -61,7 +63,12 @@ impl LowFrequencyNufft {
         let grid = vec![0.0; if is_sparse { 4 * len } else { len } + TAPS];
         let grid = Complex { re: grid.clone(), im: grid };
         let blocks = Blocks::new(len).expect("there is memory for the generator");
-        Self { fft: Fft::new(len), is_sparse, grid, blocks, kernel: &KERNEL }
+        let mut corrections = vec![0.0; 2 * reach];
+        crate::vectorize!(simd => for at in (0..2 * reach).step_by(LANES) {
+            let k = counting(simd, at as f64 - reach as f64);
+            store(KERNEL.correction(k * (0.25 / reach as f64)), &mut corrections, at);
+        });
+        Self { fft: Fft::new(len), is_sparse, grid, blocks, corrections, kernel: &KERNEL }
     }
 
     /// What it was made with.
@@ -98,9 +105,14 @@ impl LowFrequencyNufft {
             *sample = blocks[self.fft.place(((first / 8) as usize).wrapping_add(i))].load::<S, Doubles>(simd);
         }
         for (i, sample) in samples.iter_mut().enumerate() {
-            let k = counting(simd, (first + (LANES * i) as isize) as f64);
-            *sample = sample.scaled(self.kernel.correction(k * (0.25 / reach as f64)));
+            *sample = sample.scaled(load(simd, &self.corrections, (reach + first) as usize + LANES * i));
         }
+    }
+
+    /// Readies the eight samples from `first` on for [`Self::read`].
+    #[inline(always)]
+    pub fn prefetch<S: Simd>(&self, simd: S, first: isize) {
+        prefetch(simd, &self.blocks[self.fft.place((first / 8) as usize)]);
     }
 
     /// Returns the most waves in one cell of the grid.

@@ -7,7 +7,7 @@ use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable, cast_slice};
-use fearless_simd::mask64x8;
+use fearless_simd::{mask32x8, mask64x8};
 use memmap2::MmapMut;
 
 use crate::memory_pool;
@@ -35,6 +35,13 @@ impl Layer {
         let offsets = i64x8::load_array(simd, self.0.map(i64::from));
         (offsets, offsets.simd_eq(i64::from(ABSENT)))
     }
+
+    /// The same in half cells, each within 2⁻²⁵.
+    #[inline(always)]
+    pub fn singles<S: Simd>(&self, simd: S) -> (f32x8<S>, mask32x8<S>) {
+        let offsets = i32x8::load_array(simd, self.0);
+        (offsets.to_float::<f32x8<S>>() * (1.0 / (1u32 << 31) as f32), offsets.simd_eq(ABSENT))
+    }
 }
 
 /// The frequencies in one range.
@@ -44,6 +51,8 @@ pub struct Run {
     pages: MmapMut,
     /// The bytes that say where each tile's layers start, and where the last one's end.
     starts: Range<usize>,
+    /// The most layers in a tile.
+    depth: usize,
 }
 
 impl Run {
@@ -71,19 +80,19 @@ impl Run {
         }
         layers.truncate(end);
         // An empty tile starts where the next one does.
-        let mut next = u32::try_from(end).expect("a run is short");
+        let (mut next, mut depth) = (u32::try_from(end).expect("a run is short"), 0);
         for start in starts.iter_mut().rev() {
             *start = next.min(*start);
-            assert!((next - *start) as usize <= MOST_LAYERS, "too many frequencies share a cell");
-            next = *start;
+            (next, depth) = (*start, depth.max((next - *start) as usize));
         }
+        assert!(depth <= MOST_LAYERS, "too many frequencies share a cell");
 
         let middle = size_of_val(&layers[..]);
         let end = middle + size_of_val(&starts[..]);
         let mut pages = memory_pool::take(end);
         pages[..middle].copy_from_slice(cast_slice(&layers));
         pages[middle..end].copy_from_slice(cast_slice(&starts));
-        Self { range, pages, starts: middle..end }
+        Self { range, pages, starts: middle..end, depth }
     }
 
     /// What it was made with.
@@ -101,6 +110,11 @@ impl Frequencies {
     pub fn push(&mut self, run: Run) {
         assert!(self.0.last().is_none_or(|last| last.range.end == run.range.start));
         self.0.push(run);
+    }
+
+    /// The most frequencies in a cell.
+    pub(crate) fn depth(&self) -> usize {
+        self.0.iter().map(|run| run.depth).max().unwrap_or(0)
     }
 
     pub(crate) fn covers(&self, range: &Range<u64>) -> bool {

@@ -17,6 +17,8 @@ pub const MOST_SPAN: f64 = 0.75;
 pub const WIDE_SPAN: f64 = 37.0 / 32.0;
 /// Fractional bits of the centre.
 pub(crate) const CENTRE_BITS: u32 = 12;
+/// A little more than the centre at y = 100.
+pub(crate) const MOST_CENTRE: i64 = 64 << CENTRE_BITS;
 /// The fewest points. The samples then reach more than 100 beyond each end of the longest range.
 const LEAST_LEN: u64 = 1 << 14;
 

@@ -6,7 +6,7 @@ use rustfft::num_complex::Complex64;
 use rustfft::{FftPlanner, FftPlannerScalar};
 
 use super::spread::{KERNEL, WIDE_KERNEL};
-use super::{Precision, Scheme, ShortFft, WIDE_TAPS};
+use super::{Precision, Scheme, ShortFft, WIDE_MOMENTS, WIDE_TAPS, transform};
 use crate::fft::{Block, Doubles};
 use crate::nufft::kaiser_bessel::KaiserBessel;
 use crate::simd::*;
@@ -26,7 +26,7 @@ pub struct Float<const TAPS: usize, const MOMENTS: usize, const TERMS: usize> {
     exp: &'static ComplexExp<TERMS>,
 }
 
-pub type WideFloat = Float<WIDE_TAPS, 8, 7>;
+pub type WideFloat = Float<WIDE_TAPS, WIDE_MOMENTS, 7>;
 
 impl Float<10, 10, 11> {
     /// For a sum that is turned to a sample grid's centre.
@@ -65,17 +65,10 @@ impl<const TAPS: usize, const MOMENTS: usize, const TERMS: usize> Scheme<TAPS>
     type Numbers = Doubles;
 
     #[inline(always)]
-    fn taps<S: Simd, W: Weight>(
-        &self,
-        simd: S,
-        sum: &Sum<W>,
-        tile: &Tile,
-        mut emit: impl FnMut(usize, Block),
-    ) {
+    fn taps<S: Simd, W: Weight>(&self, simd: S, sum: &Sum<W>, tile: &Tile, emit: impl FnMut(usize, Block)) {
         let (zero, half_cell) = (Complex::splat(simd, 0.0, 0.0), 1.0 / f64::from(2 << CENTRE_BITS));
         let cell_turns =
             to_doubles((tile.centres(simd) * self.centre) & ((2 << CENTRE_BITS) - 1)) * half_cell;
-        const { assert!(MOMENTS.is_multiple_of(2)) };
         let mut moments = [zero; MOMENTS];
         sum.each_layer(
             simd,
@@ -95,15 +88,27 @@ impl<const TAPS: usize, const MOMENTS: usize, const TERMS: usize> Scheme<TAPS>
                 }
             },
         );
-        for (i, tap) in self.kernel.taps[..TAPS / 2].iter().enumerate() {
-            let (c, mut even, mut odd) = (&tap.coefficients, zero, zero);
-            for j in 0..MOMENTS / 2 {
-                even = moments[2 * j].scaled_and_added(c[2 * j], even);
-                odd = moments[2 * j + 1].scaled_and_added(c[2 * j + 1], odd);
-            }
-            emit(i, Block::new::<S, Doubles>(even + odd));
-            emit(TAPS - 1 - i, Block::new::<S, Doubles>(even - odd));
+        emit_taps(self.kernel, &moments, emit);
+    }
+}
+
+/// From the moments of a tile's cells to their taps.
+#[inline(always)]
+pub fn emit_taps<S: Simd, const TAPS: usize, const MOMENTS: usize>(
+    kernel: &KaiserBessel<TAPS, MOMENTS>,
+    moments: &[Complex<f64x8<S>>; MOMENTS],
+    mut emit: impl FnMut(usize, Block),
+) {
+    const { assert!(MOMENTS.is_multiple_of(2)) };
+    let zero = Complex::splat(moments[0].re.simd, 0.0, 0.0);
+    for (i, tap) in kernel.taps[..TAPS / 2].iter().enumerate() {
+        let (c, mut even, mut odd) = (&tap.coefficients, zero, zero);
+        for j in 0..MOMENTS / 2 {
+            even = moments[2 * j].scaled_and_added(c[2 * j], even);
+            odd = moments[2 * j + 1].scaled_and_added(c[2 * j + 1], odd);
         }
+        emit(i, Block::new::<S, Doubles>(even + odd));
+        emit(TAPS - 1 - i, Block::new::<S, Doubles>(even - odd));
     }
 }
 
@@ -114,7 +119,7 @@ impl ShortFft for Library {
     type Room = Vec<Complex64>;
 
     fn error(total: Bound, len: usize, _: f64) -> Bound {
-        (Bound::ROUNDING * f64::from(ROUNDINGS_A_LEVEL * len.ilog2() + 3) + ComplexExp::get().error())
+        (Bound::ROUNDING * f64::from(ROUNDINGS_A_LEVEL * len.ilog2() + 3) + transform::root_error())
             * total
             * 1.01
     }

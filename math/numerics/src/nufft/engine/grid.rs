@@ -1,9 +1,12 @@
 //! From a transformed grid to a sum's samples.
 
+use rayon::prelude::*;
+
 use super::transform::Transform;
 use super::{Precision, ShortFft};
+use crate::Part;
 use crate::fft::Block;
-use crate::interpolation::supremum::Samples;
+use crate::interpolation::supremum::{PIECE, Samples};
 use crate::nufft::kaiser_bessel::KaiserBessel;
 use crate::simd::*;
 
@@ -13,16 +16,53 @@ pub struct Grid<'a, F: ShortFft, const TAPS: usize, const MOMENTS: usize> {
     kernel: &'a KaiserBessel<TAPS, MOMENTS>,
     /// Of the FFT's outputs.
     unit: f64,
+    /// For a modulus: that of the largest sample in each piece, laid out as the pieces' first blocks are.
+    pieces: Vec<f32>,
 }
 
 impl<'a, F: ShortFft, const TAPS: usize, const MOMENTS: usize> Grid<'a, F, TAPS, MOMENTS> {
+    /// In a piece.
+    const BLOCKS: usize = PIECE / F::SAMPLES;
+
     pub fn new(
         precision: &impl Precision<Fft = F>,
         blocks: &'a [Block],
         transform: Transform<F>,
         kernel: &'a KaiserBessel<TAPS, MOMENTS>,
+        part: Part,
     ) -> Self {
-        Self { blocks, transform, kernel, unit: precision.unit() * F::shrinking(blocks.len() * F::SAMPLES) }
+        let mut pieces =
+            vec![f32::INFINITY; if part == Part::Modulus { blocks.len() / Self::BLOCKS } else { 0 }];
+        assert!(blocks.len().is_multiple_of(Self::BLOCKS * transform.group()), "a piece lies in one column");
+        let groups = blocks.par_chunks_exact(Self::BLOCKS * transform.group());
+        pieces
+            .par_chunks_exact_mut(transform.group())
+            .zip(groups)
+            .for_each(|(pieces, groups)| crate::vectorize!(simd => Self::survey(simd, groups, pieces)));
+        let unit = precision.unit() * F::shrinking(blocks.len() * F::SAMPLES);
+        Self { blocks, transform, kernel, unit, pieces }
+    }
+
+    /// Reads the samples in the order of the memory, which is far quicker than their own.
+    #[inline(always)]
+    fn survey<S: Simd>(simd: S, groups: &[Block], pieces: &mut [f32]) {
+        const RUN: usize = 64;
+        let (len, [mut re, mut im]) = (pieces.len(), [[0.0; 2 * LANES]; 2]);
+        for (pieces, first) in pieces.chunks_exact_mut(RUN).zip((0..).step_by(RUN)) {
+            let mut squares = [f64x8::splat(simd, 0.0); RUN];
+            for group in groups.chunks_exact(len) {
+                for (square, block) in squares.iter_mut().zip(&group[first..first + RUN]) {
+                    F::read(simd, block, &mut re, &mut im);
+                    for at in (0..F::SAMPLES).step_by(LANES) {
+                        let (re, im) = (load(simd, &re, at), load(simd, &im, at));
+                        *square = square.max(re.fma(re, im * im));
+                    }
+                }
+            }
+            for (piece, square) in pieces.iter_mut().zip(squares) {
+                *piece = (square.reduce_max().sqrt() as f32).next_up();
+            }
+        }
     }
 }
 
@@ -35,6 +75,12 @@ impl<F: ShortFft, const TAPS: usize, const MOMENTS: usize> Samples for Grid<'_, 
             let block = (first as usize / F::SAMPLES).wrapping_add(i);
             F::read(simd, &self.blocks[self.transform.place(block)], re, im);
         }
+    }
+
+    #[inline(always)]
+    fn most(&self, first: i64) -> f64 {
+        let (place, within) = (self.transform.place(first as usize / F::SAMPLES), self.transform.group() - 1);
+        self.pieces[(place & !within) / Self::BLOCKS + (place & within)].into()
     }
 
     #[inline(always)]

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use crate::approximation::complex_exp::cosine_and_sine;
 use crate::fft::Arithmetic;
 use crate::simd::*;
-use crate::{Bound, ComplexExp, Interval};
+use crate::{Bound, Interval};
 
 /// Fractional bits of a factor.
 pub const BITS: u32 = 30;
@@ -56,7 +56,7 @@ pub(crate) struct Integers;
 impl Integers {
     /// The distance of a root from the unit circle's point.
     pub fn root_error() -> Bound {
-        units(0.71) + ComplexExp::get().error()
+        units(0.71) + super::transform::root_error()
     }
 }
 

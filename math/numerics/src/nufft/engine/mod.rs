@@ -2,7 +2,7 @@
 //!
 //! The engines share the layout of the grid, the kernel and the table of roots. Every operation on a
 //! term or on the grid is a [`Scheme`]'s own, so that one engine can audit the other. Sums without weights
-//! also share their spreading, which a direct sum checks.
+//! also share their taps, which a direct sum checks.
 
 mod fixed;
 mod float;
@@ -11,29 +11,29 @@ mod integers;
 mod narrow;
 mod pairs;
 mod rounded;
+mod singles;
 mod spread;
 mod transform;
 
 use std::io;
 
-use rayon::prelude::*;
-
 use crate::fft::{Arithmetic, Block, Blocks};
 use crate::interpolation::supremum::suprema;
 use crate::nufft::kaiser_bessel::KaiserBessel;
 use crate::simd::*;
-use crate::sums::frequencies::Tile;
-use crate::sums::sample_grid::SampleGrid;
+use crate::sums::frequencies::{MOST_LAYERS, Tile};
+use crate::sums::sample_grid::{MOST_CENTRE, SampleGrid};
 use crate::{Bound, Errors, Interval, Part, Sum, Suprema, Unit, Weight, memory_pool};
 use fixed::Fixed;
 use float::Float;
 use grid::Grid;
 use narrow::Narrow;
 use rounded::Rounded;
-use spread::{KERNEL, STRIDE, WIDE_KERNEL};
+use spread::{KERNEL, WIDE_KERNEL};
 use transform::Transform;
 
 const WIDE_TAPS: usize = 12;
+const WIDE_MOMENTS: usize = 8;
 
 /// The arithmetic of a sum's FFT.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -60,7 +60,7 @@ impl Engine {
         match self {
             Self::Fixed => [
                 errors(&Rounded::new(mass, 0), kernel, mass, width, part),
-                errors(&Narrow::new(mass, width, 0), kernel, mass, width, part),
+                errors(&Narrow::new(mass, width, MOST_CENTRE, MOST_LAYERS), kernel, mass, width, part),
             ],
             Self::Float => [errors(&Float::wide(0), kernel, mass, width, part); 2],
         }
@@ -159,12 +159,21 @@ impl Evaluator {
     fn narrow_suprema(&mut self, sum: &Sum<Unit>, borders: &[Interval]) -> Option<Suprema> {
         let (kernel, part, width) = (&*WIDE_KERNEL, Part::Modulus, sum.range.end - sum.range.start);
         let (sample_grid, mass) = (SampleGrid::new(&sum.range, part, borders, kernel.reach), sum.mass());
-        let (narrow, transform) =
-            (Narrow::new(mass, width, sample_grid.centre), Transform::new(sample_grid.len / 2));
+        let (narrow, transform) = (
+            Narrow::new(mass, width, sample_grid.centre, sum.frequencies.depth()),
+            Transform::new(sample_grid.len / 2),
+        );
         let blocks = self.blocks(sample_grid.len / 2);
-        (narrow.fill(sum, &sample_grid, blocks) && transform.run(blocks)).then(|| {
+        (narrow.fill(sum, &sample_grid, &transform, blocks) && transform.run(blocks)).then(|| {
             let errors = errors(&narrow, kernel, mass, width, part);
-            suprema(&Grid::new(&narrow, blocks, transform, kernel), errors, mass, &sample_grid, part, borders)
+            suprema(
+                &Grid::new(&narrow, blocks, transform, kernel, part),
+                errors,
+                mass,
+                &sample_grid,
+                part,
+                borders,
+            )
         })
     }
 
@@ -185,15 +194,22 @@ impl Evaluator {
         let (scheme, transform) =
             (scheme(mass, sample_grid.centre), Transform::<E::Fft>::new(sample_grid.len));
         let blocks = self.blocks(sample_grid.len);
-        // Half of the grid is empty, so equal shares of it are unequal work.
-        blocks.par_chunks_mut(STRIDE).with_max_len(4).enumerate().for_each(|(i, blocks)| {
-            let first = sample_grid.tile_under(i * STRIDE);
-            crate::vectorize!(simd => spread::fill(simd, &scheme, sum, first, blocks, #[inline(always)] |value| scheme.finish(simd, value)))
+        transform.fill(blocks, |first, blocks| {
+            let first = sample_grid.tile_under(first);
+            crate::vectorize!(simd => spread::fill(simd, &scheme, sum, first, blocks, #[inline(always)] |value| scheme.finish(simd, value)));
+            true
         });
         assert!(transform.run(blocks), "the scale leaves room for any sum");
 
         let errors = errors(&scheme, kernel, mass, sum.range.end - sum.range.start, part);
-        suprema(&Grid::new(&scheme, blocks, transform, kernel), errors, mass, &sample_grid, part, borders)
+        suprema(
+            &Grid::new(&scheme, blocks, transform, kernel, part),
+            errors,
+            mass,
+            &sample_grid,
+            part,
+            borders,
+        )
     }
 }
 

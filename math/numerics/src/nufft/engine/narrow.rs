@@ -1,43 +1,54 @@
-//! From a sum without weights to the grid of the [32-bit FFT](super::pairs). Its terms are spread in doubles.
+//! From a sum without weights to the grid of the [32-bit FFT](super::pairs). Its moments are singles, and its taps doubles.
 
-use rayon::prelude::*;
-
-use super::float::WideFloat;
+use super::float::{WideFloat, emit_taps};
 use super::pairs::{LIMIT, Pairs};
-use super::spread::{self, STRIDE};
-use super::{Precision, WIDE_TAPS};
-use crate::fft::{Block, Fft};
+use super::singles::Singles;
+use super::spread::{self, STRIDE, WIDE_KERNEL};
+use super::transform::Transform;
+use super::{Precision, Scheme, WIDE_MOMENTS, WIDE_TAPS};
+use crate::fft::{Block, Doubles, Fft};
+use crate::nufft::kaiser_bessel::KaiserBessel;
 use crate::simd::*;
-use crate::sums::frequencies::CELL;
+use crate::sums::frequencies::{CELL, Tile};
 use crate::sums::sample_grid::SampleGrid;
-use crate::{Bound, ComplexExp, Sum, Unit};
+use crate::{Bound, ComplexExp, Sum, Unit, Weight};
 
 pub struct Narrow {
-    doubles: WideFloat,
+    singles: Singles,
+    kernel: &'static KaiserBessel<WIDE_TAPS, WIDE_MOMENTS>,
     /// Fractional bits of the grid.
     scale: i32,
 }
 
 impl Narrow {
     /// With d terms a cell, the FFT's values are about √d in size. This leaves room for 6√d, and for sparse terms.
-    pub fn new(mass: Bound, width: u64, centre: i64) -> Self {
+    pub fn new(mass: Bound, width: u64, centre: i64, depth: usize) -> Self {
         let room = (6.0 * (mass.get() / (width / CELL) as f64).sqrt()).max(4.0);
         let bits = (room.to_bits() >> 52) as i32 - 1022;
-        Self { doubles: WideFloat::wide(centre), scale: LIMIT.ilog2() as i32 - bits }
+        Self {
+            singles: Singles::new(centre, depth),
+            kernel: &WIDE_KERNEL,
+            scale: LIMIT.ilog2() as i32 - bits,
+        }
     }
 
     /// Fills the blocks of a grid of half the length. Returns whether all points fit.
-    pub fn fill(&self, sum: &Sum<Unit>, sample_grid: &SampleGrid, blocks: &mut [Block]) -> bool {
+    pub fn fill(
+        &self,
+        sum: &Sum<Unit>,
+        sample_grid: &SampleGrid,
+        transform: &Transform<Fft<Pairs>>,
+        blocks: &mut [Block],
+    ) -> bool {
         let half = blocks.len() as i64 / 2;
         let part = |first: i64, blocks: &mut [Block]| crate::vectorize!(simd => self.fill_from(simd, sum, sample_grid, first, blocks));
         let signed = |i: usize| (i as i64 + half) % (2 * half) - half;
-        let parts = blocks.par_chunks_mut(STRIDE).with_max_len(4).enumerate();
-        let mut fits = parts.all(|(i, blocks)| part(signed(i * STRIDE), blocks));
+        let mut fits = transform.fill(blocks, |first, blocks| part(signed(first), blocks));
         // The taps reach one block beyond each end, which wraps around.
         for beyond in [-half - 1, half] {
             let mut extra = [bytemuck::Zeroable::zeroed()];
             fits &= part(beyond, &mut extra);
-            let block = &mut blocks[beyond.rem_euclid(2 * half) as usize];
+            let block = &mut blocks[transform.input(beyond.rem_euclid(2 * half) as usize)];
             *block = Block::new::<_, Pairs>(
                 block.load::<_, Pairs>(PORTABLE) + extra[0].load::<_, Pairs>(PORTABLE),
             );
@@ -63,7 +74,7 @@ impl Narrow {
         let mut most = f64x8::splat(simd, 0.0);
         spread::fill(
             simd,
-            &self.doubles,
+            self,
             sum,
             sample_grid.tile_under(0) + first,
             blocks,
@@ -88,14 +99,27 @@ impl Precision for Narrow {
     }
 
     fn term_error(&self) -> Bound {
-        self.doubles.term_error()
+        self.singles.error()
     }
 
     /// A point's turn is a product of at most [`STRIDE`] roots, and the points' moduli add up to less than twice the
-    /// mass. Each point under the frequencies, or within the taps' reach of them, is rounded once.
+    /// mass.
     fn spreading_error(&self, mass: Bound, width: u64) -> Bound {
-        self.doubles.spreading_error(mass, width)
+        WideFloat::wide(0).spreading_error(mass, width)
             + (ComplexExp::get().error() + Bound::ROUNDING * 3.0) * (2 * STRIDE) as f64 * mass
-            + Bound::new(0.71) * self.unit() * (width / CELL + WIDE_TAPS as u64) as f64
+            + spread::rounding_error(self.unit(), width)
+    }
+}
+
+impl Scheme<WIDE_TAPS> for Narrow {
+    type Numbers = Doubles;
+
+    #[inline(always)]
+    fn taps<S: Simd, W: Weight>(&self, simd: S, _: &Sum<W>, tile: &Tile, emit: impl FnMut(usize, Block)) {
+        let mut moments = [Complex::splat(simd, 0.0, 0.0); WIDE_MOMENTS];
+        for (double, single) in moments.iter_mut().zip(self.singles.moments(simd, tile)) {
+            *double = Complex { re: single.re.doubles(), im: single.im.doubles() };
+        }
+        emit_taps(self.kernel, &moments, emit);
     }
 }

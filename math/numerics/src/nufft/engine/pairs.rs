@@ -6,10 +6,10 @@
 //! Random terms double in size at each level of radix 4, so each level halves its outputs. That they then fit is
 //! checked at each level, and not assumed.
 
-use super::ShortFft;
+use super::{ShortFft, transform};
+use crate::Bound;
 use crate::fft::{Arithmetic, Block, Fft};
 use crate::simd::*;
-use crate::{Bound, ComplexExp};
 
 /// Four parts below this add up within 32 bits.
 pub const LIMIT: i32 = 1 << 29;
@@ -81,7 +81,7 @@ impl Arithmetic for Pairs {
 /// How many values each step of the long FFT adds up: the levels of its two short ones, and the turn between them.
 fn steps(len: usize) -> impl Iterator<Item = u32> {
     let short = |bits: u32| std::iter::repeat_n(4, bits as usize / 2).chain((bits % 2 == 1).then_some(2));
-    let [rows, columns] = super::transform::shape(len / 2).map(usize::ilog2);
+    let [rows, columns] = transform::shape(len / 2).map(usize::ilog2);
     short(rows).chain([1]).chain(short(columns))
 }
 
@@ -92,7 +92,7 @@ impl ShortFft for Fft<Pairs> {
     /// Each step cuts its outputs by less than √2 of its own units. A root errs by at most 1.12 of its last place and
     /// the error of its doubles, which moves half of a value below √2·2³¹ by that many times 0.71 units.
     fn error(_: Bound, len: usize, unit: f64) -> Bound {
-        let of_a_step = (ComplexExp::get().error() * ONE + 1.12) * 0.71 + 1.42;
+        let of_a_step = (transform::root_error() * ONE + 1.12) * 0.71 + 1.42;
         // The values of each step that flow into one output, times their unit.
         let weights = steps(len).scan(unit * (len / 2) as f64, |weight, added| {
             *weight *= 2.0 / f64::from(added);

@@ -6,10 +6,10 @@
 use super::fixed::scale;
 use super::float::WideFloat;
 use super::integers::{Integers, factor};
-use super::{Precision, Scheme, WIDE_TAPS};
+use super::{Precision, Scheme, WIDE_TAPS, spread};
 use crate::fft::{Block, Doubles, Fft};
 use crate::simd::*;
-use crate::sums::frequencies::{CELL, Tile};
+use crate::sums::frequencies::Tile;
 use crate::{Bound, Sum, Weight};
 
 /// A point of the grid draws on 12 cells of at most 128 terms below 1, so it stays below 2⁵¹ units.
@@ -38,10 +38,8 @@ impl Precision for Rounded {
         self.doubles.term_error()
     }
 
-    /// Each point under the frequencies, or within the taps' reach of them, is rounded once.
     fn spreading_error(&self, mass: Bound, width: u64) -> Bound {
-        self.doubles.spreading_error(mass, width)
-            + Bound::new(0.71) * self.unit() * (width / CELL + WIDE_TAPS as u64) as f64
+        self.doubles.spreading_error(mass, width) + spread::rounding_error(self.unit(), width)
     }
 }
 

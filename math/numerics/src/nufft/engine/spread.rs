@@ -7,12 +7,12 @@ use std::sync::LazyLock;
 
 use bytemuck::Zeroable;
 
-use super::{Scheme, WIDE_TAPS};
+use super::{Scheme, WIDE_MOMENTS, WIDE_TAPS};
 use crate::fft::{Arithmetic, Block};
 use crate::nufft::kaiser_bessel::KaiserBessel;
 use crate::simd::*;
-use crate::sums::frequencies::TILE;
-use crate::{Sum, Weight};
+use crate::sums::frequencies::{CELL, TILE};
+use crate::{Bound, Sum, Weight};
 
 /// The most blocks that one call fills.
 pub const STRIDE: usize = 256;
@@ -22,7 +22,14 @@ const BATCH: usize = 8;
 /// For [`MOST_SPAN`](crate::MOST_SPAN), which uses half of the FFT's outputs.
 pub static KERNEL: LazyLock<KaiserBessel<10, 10>> = LazyLock::new(|| KaiserBessel::new(2));
 /// For [`WIDE_SPAN`](crate::WIDE_SPAN), which uses three quarters.
-pub static WIDE_KERNEL: LazyLock<KaiserBessel<WIDE_TAPS, 8>> = LazyLock::new(|| KaiserBessel::new(3));
+pub static WIDE_KERNEL: LazyLock<KaiserBessel<WIDE_TAPS, WIDE_MOMENTS>> =
+    LazyLock::new(|| KaiserBessel::new(3));
+
+/// The sum of the errors from rounding a wide kernel's grid to multiples of `unit`. Only the points under the
+/// frequencies, or within the taps' reach of them, have any.
+pub fn rounding_error(unit: f64, width: u64) -> Bound {
+    Bound::new(0.71) * unit * (width / CELL + WIDE_TAPS as u64) as f64
+}
 
 /// For each tap and part, what some neighbouring cells give.
 #[repr(align(64))]

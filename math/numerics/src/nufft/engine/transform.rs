@@ -1,17 +1,26 @@
 //! One long FFT in place, as short ones down the columns of a matrix and then along its rows.
 //!
 //! With j = j₁·columns + j₂ and k = k₁ + rows·k₂, e(jk/R) = e(j₁k₁/rows)·e(j₂k₁/R)·e(j₂k₂/columns).
+//!
+//! Eight rows form a *group*, in which their blocks alternate. So a column lies in runs of eight blocks, which a
+//! memory fetches far sooner than single ones, and the second FFTs find each group in one piece.
 
 use bytemuck::Zeroable;
 use rayon::prelude::*;
 
 use super::ShortFft;
-use crate::ComplexExp;
+use super::spread::STRIDE;
 use crate::fft::Block;
 use crate::simd::*;
+use crate::{Bound, ComplexExp};
 
 /// Strips of columns, which threads share out.
 const STRIPS: usize = 16;
+/// Rows whose roots are multiples of one.
+const BATCH: usize = 2 * LANES;
+
+/// A block from each row of a group.
+type Stack = [Block; LANES];
 
 pub struct Transform<F: ShortFft> {
     rows: usize,
@@ -20,13 +29,15 @@ pub struct Transform<F: ShortFft> {
     along: F,
 }
 
-/// What a thread needs for its short FFTs.
-type Scratch<F> = (Vec<Block>, <F as ShortFft>::Room);
-
 /// The rows and the columns for `len` points.
 pub fn shape(len: usize) -> [usize; 2] {
     let rows = 1 << (len.ilog2() / 2);
     [rows, len / rows]
+}
+
+/// The error of a root by which [`ShortFft::turn`] multiplies.
+pub fn root_error() -> Bound {
+    (ComplexExp::get().error() * 2.0 + Bound::ROUNDING * 3.0) * 1.01
 }
 
 impl<F: ShortFft> Transform<F> {
@@ -36,66 +47,95 @@ impl<F: ShortFft> Transform<F> {
         Self { rows, columns, down: F::new(rows), along: F::new(columns) }
     }
 
+    /// Where the inputs from 8·`block` on belong.
+    pub fn input(&self, block: usize) -> usize {
+        let (row, column) = (block / (self.columns / LANES), block % (self.columns / LANES));
+        row / LANES * self.columns + column * LANES + row % LANES
+    }
+
     /// Where [`Self::run`] leaves the outputs from 8·`block` on, taken modulo the length.
     #[inline(always)]
     pub fn place(&self, block: usize) -> usize {
         let groups = self.rows / LANES;
-        (block & (groups - 1)) * self.columns + ((block >> groups.ilog2()) & (self.columns - 1))
+        (block & (groups - 1)) * self.columns
+            + self.along.place((block >> groups.ilog2()) & (self.columns - 1))
+    }
+
+    /// The blocks in a group. Those of the next group hold the next outputs, until the groups start anew.
+    pub fn group(&self) -> usize {
+        self.columns
+    }
+
+    /// Gets the inputs from `part`, which fills up to [`STRIDE`] blocks in order from a given one on. Returns whether
+    /// it always succeeded.
+    pub fn fill(&self, blocks: &mut [Block], part: impl Fn(usize, &mut [Block]) -> bool + Sync) -> bool {
+        let (width, len) = (self.columns / LANES, STRIDE.min(self.columns / LANES));
+        // Half of a grid can be empty, so equal shares of it are unequal work.
+        let pieces = blocks.as_chunks_mut::<LANES>().0.par_chunks_exact_mut(len).with_max_len(4).enumerate();
+        let fill = |rows: &mut Vec<Block>, (i, stacks): (usize, &mut [Stack])| {
+            let first = i * len / width * self.columns + i * len % width;
+            let fits =
+                rows.chunks_exact_mut(len).zip((first..).step_by(width)).all(|(row, first)| part(first, row));
+            for (column, stack) in stacks.iter_mut().enumerate() {
+                (0..LANES).for_each(|row| stack[row] = rows[row * len + column]);
+            }
+            fits
+        };
+        pieces.map_init(|| vec![Block::zeroed(); LANES * len], fill).all(|fits| fits)
     }
 
     /// Returns whether its numbers sufficed.
     pub fn run(&self, blocks: &mut [Block]) -> bool {
         let width = self.columns / LANES / STRIPS;
-        let mut strips: Vec<Vec<&mut [Block]>> = (0..STRIPS).map(|_| Vec::with_capacity(self.rows)).collect();
-        for (i, part) in blocks.chunks_exact_mut(width).enumerate() {
+        let mut strips: Vec<Vec<&mut [Stack]>> = (0..STRIPS).map(|_| Vec::new()).collect();
+        for (i, part) in blocks.as_chunks_mut().0.chunks_exact_mut(width).enumerate() {
             strips[i % STRIPS].push(part);
         }
-        let scratch = |len| move || (vec![Block::zeroed(); len], Default::default());
-        let down = strips.into_par_iter().enumerate().map_init(scratch(self.rows), |scratch, (i, mut strip)| {
-            crate::vectorize!(simd => self.run_down(simd, &mut strip, i * width, scratch))
-        });
-        if !down.all(|fits| fits) {
-            return false;
-        }
-        let along = blocks.par_chunks_exact_mut(self.columns).map_init(
-            scratch(self.columns),
-            |scratch, rows| crate::vectorize!(simd => self.run_along(simd, rows, scratch)),
+        let down = strips.into_par_iter().enumerate().map_init(
+            || (vec![Block::zeroed(); self.rows], F::Room::default()),
+            |(column, room), (i, mut strip)| {
+                crate::vectorize!(simd => self.run_down(simd, &mut strip, i * width, column, room))
+            },
         );
-        along.all(|fits| fits)
+        let along = |room: &mut F::Room, group: &mut [Block]| crate::vectorize!(simd => self.along.run(simd, group, room));
+        down.all(|fits| fits)
+            && blocks.par_chunks_exact_mut(self.columns).map_init(F::Room::default, along).all(|fits| fits)
     }
 
+    /// Leaves each stack transposed, so that a block holds one point of each row of its group.
     #[inline(always)]
     fn run_down<S: Simd>(
         &self,
         simd: S,
-        strip: &mut [&mut [Block]],
+        strip: &mut [&mut [Stack]],
         first: usize,
-        (scratch, room): &mut Scratch<F>,
+        column: &mut [Block],
+        room: &mut F::Room,
     ) -> bool {
         let (exp, mut fits) = (ComplexExp::get(), true);
-        for column in 0..strip[0].len() {
-            for (block, row) in scratch.iter_mut().zip(strip.iter()) {
-                *block = row[column];
+        let mut steps = [Complex::splat(simd, 0.0, 0.0); BATCH];
+        for at in 0..strip[0].len() {
+            for (stack, group) in column.as_chunks_mut().0.iter_mut().zip(strip.iter()) {
+                *stack = group[at];
             }
-            fits &= self.down.run(simd, scratch, room);
-            let turns = counting(simd, ((first + column) * LANES) as f64) / (self.rows * self.columns) as f64;
-            for (k, row) in strip.iter_mut().enumerate() {
-                row[column] = F::turn(&scratch[self.down.place(k)], exp.at(turns * k as f64));
+            fits &= self.down.run(simd, column, room);
+            let turns = counting(simd, ((first + at) * LANES) as f64) / (self.rows * self.columns) as f64;
+            for (k, step) in steps.iter_mut().enumerate() {
+                *step = exp.at(turns * k as f64);
             }
-        }
-        fits
-    }
-
-    /// Transforms eight rows, and leaves them transposed: the lanes are then consecutive outputs.
-    #[inline(always)]
-    fn run_along<S: Simd>(&self, simd: S, rows: &mut [Block], (scratch, room): &mut Scratch<F>) -> bool {
-        let width = self.columns / LANES;
-        for (column, blocks) in scratch.as_chunks_mut::<LANES>().0.iter_mut().enumerate() {
-            *blocks = Block::transpose(simd, std::array::from_fn(|row| rows[row * width + column]));
-        }
-        let fits = self.along.run(simd, scratch, room);
-        for (k, block) in rows.iter_mut().enumerate() {
-            *block = scratch[self.along.place(k)];
+            for (groups, k) in strip.chunks_exact_mut(BATCH / LANES).zip((0..).step_by(BATCH)) {
+                let (root, mut batch) = (exp.at(turns * k as f64), [Block::zeroed(); BATCH]);
+                groups.iter().for_each(|group| prefetch(simd, &group[at]));
+                for (i, block) in batch.iter_mut().enumerate() {
+                    *block = column[self.down.place(k + i)];
+                }
+                for (block, &step) in batch.iter_mut().zip(&steps) {
+                    *block = F::turn(block, root.times(step));
+                }
+                for (group, &stack) in groups.iter_mut().zip(batch.as_chunks().0) {
+                    group[at] = Block::transpose(simd, stack);
+                }
+            }
         }
         fits
     }

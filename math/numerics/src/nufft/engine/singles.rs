@@ -1,0 +1,174 @@
+//! The moments of a sum without weights, in singles: floating-point numbers of 24 bits.
+//!
+//! The correction of a sample amplifies an error on the grid some ninety times, so the taps need doubles. It does not
+//! amplify the error of a term or of a moment.
+
+use std::f64::consts::PI;
+use std::sync::LazyLock;
+
+use super::WIDE_MOMENTS;
+use super::spread::WIDE_KERNEL;
+use crate::approximation::complex_exp::cosine_and_sine;
+use crate::simd::*;
+use crate::sums::frequencies::{CELL, Tile};
+use crate::sums::sample_grid::{CENTRE_BITS, MOST_CENTRE};
+use crate::{Bound, Interval, horner};
+
+/// The half turns up to which the polynomials hold. A phase is reduced to within 2⁻¹⁸ of ±1/2.
+const REACH: f64 = 513.0 / 1024.0;
+/// A sum with this holds the nearest integer in its low bits.
+const INTEGERS: f32 = (3 << 22) as f32;
+
+/// cos(πx) and sin(πx)/x as polynomials in x², and the error of the point that they give.
+static WAVE: LazyLock<([[f32; 5]; 2], Bound)> = LazyLock::new(|| {
+    let parts = cosine_and_sine::<5>(&(Interval::pi() * REACH));
+    let stretched = |parity: usize| {
+        let powers = std::iter::successors(Some(1.0), |power| Some(power * REACH)).skip(parity).step_by(2);
+        let mut coefficients =
+            parts[parity].coefficients.into_iter().zip(powers).map(|(c, power)| (c / power) as f32);
+        std::array::from_fn(|_| coefficients.next().expect("there are as many"))
+    };
+    // Coefficient j is rounded, meets j squares and j + 1 steps of Horner's rule, and in the sine one more product.
+    let error = |parity: usize| {
+        parts[parity].misfit
+            + parts[parity].weighted(|j| Bound::SINGLE_ROUNDING * (2 * j + 2 + parity) as f64)
+    };
+    ([stretched(0), stretched(1)], (error(0).pow(2) + error(1).pow(2)).sqrt())
+});
+
+pub struct Singles {
+    centre: i64,
+    depth: usize,
+    /// For each cell of a tile, the phase of its centre beyond the tile's start.
+    cells: [i32; LANES],
+    /// In every lane.
+    wave: [[[f32; LANES]; 5]; 2],
+}
+
+impl Singles {
+    /// For a sum that is turned to a sample grid's centre, and has at most `depth` terms in a cell.
+    pub fn new(centre: i64, depth: usize) -> Self {
+        assert!((0..=MOST_CENTRE).contains(&centre), "a phase must stay within 66 half turns");
+        let cells = std::array::from_fn(|i| (2 * i as i32 + 1) * centre as i32);
+        Self { centre, depth, cells, wave: WAVE.0.map(|part| part.map(|c| [c; LANES])) }
+    }
+
+    /// The error of a corrected sample, for each term.
+    pub fn error(&self) -> Bound {
+        let (kernel, pi) = (&*WIDE_KERNEL, Bound::rounded(PI, 1));
+        // An offset and a reduced phase are each rounded by at most 2⁻²⁵.
+        let half_turns = Bound::power_of_two(-(CENTRE_BITS as i32)) * self.centre as f64 + kernel.reach + 1.0;
+        let of_term = WAVE.1 + pi * half_turns * Bound::power_of_two(-25);
+        // Moment j meets j roundings in its power, and the kth term from the end of a cell meets k in the sum.
+        let of_moment = |j: usize| Bound::SINGLE_ROUNDING * (j as f64 + (self.depth + 1) as f64 / 2.0);
+        let of_moments: Bound = (0..WIDE_MOMENTS).map(|j| of_moment(j) * influence(j)).sum();
+        // The hundredth covers underflow, products of errors, and what the weight lacks of 1.
+        (of_term + of_moments) * 1.01
+    }
+
+    #[inline(always)]
+    pub fn moments<S: Simd>(&self, simd: S, tile: &Tile) -> [Complex<f32x8<S>>; WIDE_MOMENTS] {
+        // Phases are in half turns, and the sign of a term carries the whole ones.
+        const UNIT: f32 = 1.0 / (1 << CENTRE_BITS) as f32;
+        let (zero, rate) = (f32x8::splat(simd, 0.0), self.centre as f32 * UNIT);
+        let first = ((tile.start / (CELL / 2)) as i32).wrapping_mul(self.centre as i32);
+        let cells = (i32x8::load_array(simd, self.cells) + first) & ((2 << CENTRE_BITS) - 1);
+        let cells = cells.to_float::<f32x8<S>>() * UNIT;
+        let mut moments = [Complex { re: zero, im: zero }; WIDE_MOMENTS];
+        for layer in tile.layers {
+            let (u, gaps) = layer.singles(simd);
+            let whole = u.fma(rate, cells) + INTEGERS;
+            let x = u.fma(rate, cells - (whole - INTEGERS));
+            let sign: f32x8<S> = ((whole.bitcast::<i32x8<S>>() << 31) | 1f32.to_bits() as i32).bitcast();
+            let (sign, square) = (gaps.select(zero, sign), x * x);
+            let (re, im) = (horner(&self.wave[0], square), horner(&self.wave[1], square));
+            let (term, mut power) = (Complex { re: re * sign, im: im * (x * sign) }, u);
+            moments[0] = moments[0] + term;
+            for moment in &mut moments[1..] {
+                *moment = Complex { re: term.re.fma(power, moment.re), im: term.im.fma(power, moment.im) };
+                power *= u;
+            }
+        }
+        moments
+    }
+}
+
+/// The most by which a corrected sample moves when a cell's moment `j` moves by 1.
+///
+/// A term at the offset u gives the sample at κ a polynomial in u of degree 7, and the influence is the size of its
+/// coefficient. That polynomial is close to e^{iπκu} times a number of size 1, and so to its Taylor series. By
+/// V. A. Markov's theorem, no coefficient of the difference exceeds 112 times its size on [−1, 1].
+fn influence(j: usize) -> Bound {
+    const { assert!(WIDE_MOMENTS == 8) };
+    let rate = Bound::rounded(PI * WIDE_KERNEL.reach, 2);
+    let taylor = |j: usize| (1..=j).fold(Bound::new(1.0), |term, i| term * rate / i as f64);
+    taylor(j) + (taylor(WIDE_MOMENTS) + WIDE_KERNEL.approximation()) * 112.0
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{FREQUENCY_BITS, Frequencies, Run, TILE};
+
+    /// What a cell's moments give to the corrected sample at `kappa`, turned back to the cell's centre.
+    fn sample(moments: [[f64; 2]; WIDE_MOMENTS], kappa: f64) -> [f64; 2] {
+        let (correction, mut sum) = (WIDE_KERNEL.correction(f64x8::splat(PORTABLE, kappa))[0], [0.0; 2]);
+        for (i, tap) in WIDE_KERNEL.taps.iter().enumerate() {
+            let [re, im] = [0, 1]
+                .map(|part| moments.iter().zip(tap.coefficients).map(|(m, c)| m[part] * c).sum::<f64>());
+            let (sin, cos) = (2.0 * PI * kappa * (i as f64 - 5.5)).sin_cos();
+            sum = [sum[0] + re * cos - im * sin, sum[1] + re * sin + im * cos];
+        }
+        sum.map(|part| part * correction)
+    }
+
+    #[test]
+    fn no_moment_has_more_influence_than_it_is_charged() {
+        for j in 0..WIDE_MOMENTS {
+            let size = |step: i32| {
+                let [re, im] =
+                    sample(std::array::from_fn(|i| [f64::from(i == j), 0.0]), f64::from(step) / 64.0);
+                (re * re + im * im).sqrt()
+            };
+            let most = (-24..=24).map(size).fold(0.0, f64::max);
+            assert!(most <= influence(j).get() && influence(j).get() <= most + 0.012, "{j}: {most}");
+        }
+    }
+
+    #[test]
+    fn a_sample_follows_the_exact_terms_within_its_error() {
+        let mut random = fastrand::Rng::with_seed(8);
+        for (centre, depth) in [(1, 1), (40_001, 1), (40_001, 6), (MOST_CENTRE - 1, 1), (3, 100)] {
+            let (singles, mut worst) = (Singles::new(centre, depth), 0.0f64);
+            for _ in 0..3000 / depth {
+                let (start, lane) = (TILE * random.u64(..1 << 40), random.usize(..LANES));
+                let mut offsets: Vec<u64> =
+                    (0..depth).map(|_| random.u64(1..CELL << FREQUENCY_BITS)).collect();
+                offsets.sort_unstable();
+                let mut packed = Frequencies::default();
+                packed
+                    .push(Run::new(start..start + TILE, offsets.iter().map(|it| it + ((lane as u64) << 32))));
+                let moments = singles.moments(PORTABLE, &packed.tiles(start..start + TILE).next().unwrap());
+                assert!(moments.iter().all(|it| it.re[lane ^ 1] == 0.0 && it.im[lane ^ 1] == 0.0));
+
+                let mut errors = moments.map(|it| [it.re[lane], it.im[lane]].map(f64::from));
+                for &offset in &offsets {
+                    let cells = Interval::from(offset).scale(-32) + (start / CELL + lane as u64);
+                    let angle = cells * Interval::from(centre).scale(1 - CENTRE_BITS as i32) * Interval::pi();
+                    let (term, u) = ([angle.cos(), angle.sin()], offset as f64 / f64::from(1u32 << 31) - 1.0);
+                    for (j, error) in (0..).zip(&mut errors) {
+                        (0..2).for_each(|part| error[part] -= term[part].approximate() * u.powi(j));
+                    }
+                }
+                let [re, im] = sample(errors, if random.bool() { 0.375 } else { -0.375 });
+                worst = worst.max((re * re + im * im).sqrt() / depth as f64);
+            }
+            let claimed = singles.error().get();
+            // The roundings in a deep cell mostly cancel.
+            assert!(
+                worst <= claimed && claimed <= worst * 8.0 * depth.pow(2) as f64,
+                "{centre}: {worst} {claimed}"
+            );
+        }
+    }
+}

@@ -145,9 +145,9 @@ fn a_task_that_the_job_does_not_call_for_is_named() {
 fn an_error_term_that_is_not_its_formula_is_named_without_recomputing() {
     let terms = ["radii", "weights_and_phases", "approximation", "round_off", "truncation"];
     let halved = [1, 2].into_iter().flat_map(|task| {
-        terms.map(|term| {
-            (task, term, [0.5, 0.001][usize::from(task == 2 && ["radii", "round_off"].contains(&term))])
-        })
+        // Without weights, these depend on the zeros or on which arithmetic sufficed.
+        let loose = ["radii", "weights_and_phases", "round_off"];
+        terms.map(|term| (task, term, if task == 2 && loose.contains(&term) { 0.001 } else { 0.5 }))
     });
     for (task, term, factor) in halved.chain([(1, "round_off", 1e18), (2, "approximation", 10.0)]) {
         rejected(&[&format!("task {task}"), "than its formula gives"], |file| {

@@ -129,7 +129,9 @@ impl Task {
         match (&self.0, &outcome.proved) {
             (Work::Sieve(task), Proved::Sieve(sieved)) => task.check_errors(sieved),
             (Work::Band(task), Proved::Band(band)) => task.check_budgets(band, outcome.numerics_version()),
-            (Work::Unweighted(task), Proved::Unweighted(bands)) => task.check_budgets(bands),
+            (Work::Unweighted(task), Proved::Unweighted(bands)) => {
+                task.check_budgets(bands, outcome.numerics_version())
+            }
             _ => unreachable!("the shape includes the kind"),
         }
     }

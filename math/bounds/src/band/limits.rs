@@ -21,7 +21,8 @@ const COUNT_ERROR: f64 = 8.0;
 const FLAT_SINCE: u32 = 2;
 /// Covers the rounding of a stored term to three digits, and that of the doubles here.
 const PLAY: f64 = 1.02;
-/// Up to numerics version 5, `float` had less round-off than now, by at most a seventh.
+/// Before this numerics version, spreading in doubles was charged less round-off, by at most a seventh.
+const ROUND_OFF_SINCE: u32 = 6;
 const EARLIER_ROUND_OFF: f64 = 0.8;
 
 /// Whether N at a height can be this count.
@@ -60,9 +61,16 @@ struct Limits {
 impl Budget {
     /// Two of the terms depend on the zeros themselves, and have no close upper limit. Theirs is `any`, which is far
     /// above any true term, and far below what would overflow in a table.
-    pub fn check(&self, least: &Self, most: &Self, any: Bound) -> Result<(), OutcomeError> {
+    pub fn check(
+        &self,
+        least: &Self,
+        most: &Self,
+        any: Bound,
+        version: Option<u32>,
+    ) -> Result<(), OutcomeError> {
         let most = Self { radii: any, between_points: any, ..*most };
-        let least = Self { round_off: least.round_off * EARLIER_ROUND_OFF, ..*least };
+        let share = if version >= Some(ROUND_OFF_SINCE) { 1.0 } else { EARLIER_ROUND_OFF };
+        let least = Self { round_off: least.round_off * share, ..*least };
         if self.terms().into_iter().zip(least.terms()).any(|(term, least)| term * PLAY < least) {
             return Err(OutcomeError("an error term is less than its formula gives"));
         }
@@ -81,7 +89,7 @@ impl BandTask {
         for (row, shares) in self.rows.iter().zip(&outcome.rows) {
             let Limits { least, most, mass } = self.limits(row, since(FLAT_SINCE))?;
             for share in shares {
-                share.budget.check(&least, &most, Bound::new(1e6))?;
+                share.budget.check(&least, &most, Bound::new(1e6), version)?;
                 require(
                     share.peaks.iter().all(|peak| peak.abs() <= 2.0 * mass),
                     "a peak is more than all its terms together",

@@ -232,14 +232,15 @@ fn true_budgets_keep_to_their_limits_and_half_of_a_term_does_not() {
 
 /// High up a tile has few gaps, so a true term is at its closest to the lower limit.
 #[test]
-fn the_lesser_round_off_of_an_earlier_float_engine_passes() {
+fn a_lesser_round_off_passes_only_from_an_earlier_engine() {
     let [from, to] = [1 << 50, 1 << 51].map(crate::Point::new);
     let row = AnalyticRow { from, to, height: 1 << 37, logan: None };
     let task = BandTask::new((1 << 35) - 4096..(1 << 35) + 4096, Engine::Float, [row].into());
     let mut outcome = task.run(&Progress::default()).unwrap();
-    for (factor, passes) in [(6.0 / 7.0, true), (0.5, false)] {
+    for (factor, passes) in [(1.0, [true; 3]), (6.0 / 7.0, [true, true, false]), (0.5, [false; 3])] {
         outcome.rows[0].iter_mut().for_each(|share| share.budget.round_off = share.budget.round_off * factor);
-        assert_eq!(task.check_budgets(&outcome, Some(3)).is_ok(), passes, "{factor}");
+        let verdicts = [None, Some(5), Some(6)].map(|version| task.check_budgets(&outcome, version).is_ok());
+        assert_eq!(verdicts, passes, "{factor}");
     }
 }
 

@@ -26,7 +26,11 @@ impl UnweightedTask {
     }
 
     /// The outcome must have the task's shape.
-    pub fn check_budgets(&self, outcome: &UnweightedOutcome) -> Result<(), OutcomeError> {
+    pub fn check_budgets(
+        &self,
+        outcome: &UnweightedOutcome,
+        version: Option<u32>,
+    ) -> Result<(), OutcomeError> {
         for ((band, share), counts) in self.bands().zip(&outcome.bands).zip(outcome.counts.windows(2)) {
             let (zeros, width) =
                 ((counts[1] - counts[0]) as f64, (band.end - band.start) * u64::from(self.scale));
@@ -48,6 +52,7 @@ impl UnweightedTask {
                 &Budget { radii: (packing + read) * Windows::border(self.windows.end), ..least },
                 &most,
                 Bound::new(1e12),
+                version,
             )?;
             require(
                 share.peaks.iter().all(|&peak| peak <= 2.0 * zeros),

@@ -7,6 +7,8 @@ use crate::{Job, LoganParameters, Point};
 
 const ROW: [Point; 2] = [Point::new(10u128.pow(19)), Point::new(2 * 10u128.pow(19))];
 
+const NOW: Option<u32> = Some(crate::NUMERICS_VERSION);
+
 fn task(heights: Range<u64>, scale: u32, engine: Engine) -> UnweightedTask {
     let windows = Windows::between(ROW[0], ROW[1]).filled(2 * scale);
     let task = UnweightedTask::new(heights, LEAST_WIDTH, windows, 1 << 30, &Job::up_to(ROW[1]));
@@ -29,7 +31,7 @@ fn each_window_is_bounded_closely_at_any_scale() {
         for (scale, engine) in [(1, Engine::Float), (4, Engine::Fixed), (32, Engine::Fixed)] {
             let task = task(from..from + 2048, scale, engine);
             let outcome = task.run(&Progress::default()).unwrap();
-            task.check(&outcome).and(task.check_budgets(&outcome)).unwrap();
+            task.check(&outcome).and(task.check_budgets(&outcome, NOW)).unwrap();
             assert_eq!(*outcome.counts, [zeros.indices.start, zeros.indices.end]);
             let (share, errors) = (&outcome.bands[0], outcome.bands[0].budget.total().get());
             // The first and the last window of an FFT have its largest errors.
@@ -49,13 +51,15 @@ fn a_task_is_cut_at_the_lattice_and_its_twin_confirms_it() {
     let [ours, theirs] = [&task, &twin].map(|task| task.run(&Progress::default()).unwrap());
     assert_eq!(task.bands().map(|band| band.end - band.start).collect::<Vec<_>>(), [4096, 1 << 17, 64]);
     assert!(
-        task.check_budgets(&ours).is_ok() && task.confirm(&ours, &theirs).is_ok() && ours.resembles(&theirs)
+        task.check_budgets(&ours, NOW).is_ok()
+            && task.confirm(&ours, &theirs).is_ok()
+            && ours.resembles(&theirs)
     );
 
     let forged = |change: fn(&mut Share)| {
         let mut forged = ours.clone();
         change(&mut forged.bands[1]);
-        [task.check_budgets(&forged).is_ok(), task.confirm(&forged, &theirs).is_ok()]
+        [task.check_budgets(&forged, NOW).is_ok(), task.confirm(&forged, &theirs).is_ok()]
     };
     assert_eq!(forged(|share| share.peaks[1] *= 0.97), [true, false]);
     assert_eq!(forged(|share| share.peaks[1] *= 0.2), [false, false]);
@@ -80,7 +84,7 @@ fn the_budgets_of_both_arithmetics_pass_at_every_width() {
                         let bands = [Share { peaks, budget, witness: None }].into();
                         let outcome =
                             UnweightedOutcome { counts: [0, zeros as u64].into(), bands, files: None };
-                        task.check_budgets(&outcome).is_ok()
+                        task.check_budgets(&outcome, NOW).is_ok()
                     };
                     assert_eq!([1.0, 1e-3, 1e5].map(passes), [true, false, false], "2^{bits} {scale} {from}");
                 }

@@ -1,7 +1,7 @@
 //! A port, and the connections that it accepts.
 //!
 //! tonic can accept them too, but it cannot change its certificate, says nothing of a failed handshake, and
-//! spins without a word when the process runs out of descriptors.
+//! spins without a word when the process runs out of descriptors. axum waits for a request for ever.
 
 use std::convert::Infallible;
 use std::io;
@@ -9,12 +9,16 @@ use std::net::SocketAddr;
 use std::sync::Arc;
 use std::time::Duration;
 
+use hyper::server::conn::http1;
+use hyper_util::rt::{TokioIo, TokioTimer};
+use hyper_util::service::TowerToHyperService;
 use psibound_proto::channel::KEEPALIVE;
 use tokio::io::{AsyncRead, AsyncWrite};
 use tokio::net::{TcpListener, TcpSocket, TcpStream};
 use tokio::sync::mpsc;
 use tokio_rustls::TlsAcceptor;
 use tokio_rustls::server::TlsStream;
+use tokio_stream::StreamExt;
 use tokio_stream::wrappers::ReceiverStream;
 use tonic::transport::server::{Connected, TcpConnectInfo};
 use tracing::{error, warn};
@@ -83,6 +87,20 @@ impl Port {
             }
         });
         receiver.into()
+    }
+
+    /// Answers plain HTTP. A connection that brings no request is closed, since enough of them would use up the
+    /// descriptors that workers need.
+    pub async fn serve(self, routes: axum::Router) -> Infallible {
+        let (mut connections, mut http) = (self.accept(None), http1::Builder::new());
+        http.timer(TokioTimer::new()).header_read_timeout(KEEPALIVE);
+        loop {
+            let Ok(connection) =
+                connections.next().await.expect("connections are accepted until this is dropped");
+            tokio::spawn(
+                http.serve_connection(TokioIo::new(connection), TowerToHyperService::new(routes.clone())),
+            );
+        }
     }
 }
 

@@ -111,12 +111,10 @@ impl Coordinator {
         let incoming = grpc.accept(credentials.certificate.clone().map(|certificate| certificate.acceptor()));
         let server = router.serve_with_incoming_shutdown(incoming, service.stopping.cancelled());
         let monitor = async {
-            let Some(Port { listener, address }) = http else { return std::future::pending().await };
-            let dashboard =
-                dashboard::routes(service.clone(), credentials.guard.viewers(), address.ip().is_loopback());
-            axum::serve(listener, http::routes(service.clone()).merge(dashboard))
-                .await
-                .map_err(|error| Error::Listen(address, error))
+            let Some(port) = http else { return std::future::pending().await };
+            let is_local = port.address.ip().is_loopback();
+            let dashboard = dashboard::routes(service.clone(), credentials.guard.viewers(), is_local);
+            port.serve(http::routes(service.clone()).merge(dashboard)).await
         };
         let drained = async {
             stop.await;
@@ -125,7 +123,7 @@ impl Coordinator {
         };
         let result = tokio::select! {
             result = server => result.map_err(|error| Error::Listen(address, io::Error::other(error))),
-            result = monitor => result,
+            never = monitor => match never {},
             () = drained => Ok(()),
             error = lasting_trouble(&service), if service.solo => Err(error),
             never = lease_expiry::run(&service) => match never {},

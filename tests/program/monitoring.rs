@@ -12,7 +12,7 @@ use tonic_reflection::pb::v1::ServerReflectionRequest;
 use tonic_reflection::pb::v1::server_reflection_client::ServerReflectionClient;
 use tonic_reflection::pb::v1::server_reflection_request::MessageRequest;
 
-use crate::harness::{Backend, Cluster, Puppet, wait_for, wait_until};
+use crate::harness::{Backend, Cluster, PATIENCE, Puppet, wait_for, wait_until};
 use crate::{MIXED_JOB, SMALL_JOB};
 
 /// The whole response to a GET at the coordinator's `--http`.
@@ -22,6 +22,21 @@ pub fn get(cluster: &Cluster, path: &str) -> String {
     let mut response = String::new();
     stream.read_to_string(&mut response).unwrap();
     response
+}
+
+#[test]
+fn connections_that_bring_no_request_are_closed() {
+    let cluster = Cluster::on(Backend::Sqlite, "--http 127.0.0.1:0");
+    let streams =
+        ["", "GET /healthz HTTP/1.1\r\nHo", "GET /healthz HTTP/1.1\r\nHost: a\r\n\r\n"].map(|sent| {
+            let mut stream = TcpStream::connect(cluster.coordinator.logged("http")).unwrap();
+            stream.set_read_timeout(Some(PATIENCE)).unwrap();
+            stream.write_all(sent.as_bytes()).unwrap();
+            stream
+        });
+    let answers = streams.map(|stream| std::io::read_to_string(stream).unwrap().contains("200 OK"));
+    assert_eq!(answers, [false, false, true]);
+    assert!(get(&cluster, "/healthz").contains("200 OK"));
 }
 
 #[test]

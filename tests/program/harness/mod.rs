@@ -16,7 +16,7 @@ use serde_json::Value;
 use tempfile::{NamedTempFile, TempDir};
 
 /// Only a test that hangs gets this far.
-const PATIENCE: Duration = Duration::from_secs(300);
+pub const PATIENCE: Duration = Duration::from_secs(300);
 
 /// Calls `look` until it finds something.
 pub fn wait_for<T>(what: &str, mut look: impl FnMut() -> Option<T>) -> T {

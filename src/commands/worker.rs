@@ -23,10 +23,10 @@ pub struct Work {
     #[arg(long, env = "PSIBOUND_MEMORY", value_name = "SIZE", value_parser = memory)]
     memory: Option<u64>,
     /// Stop after this long, as 90m or 4h, and take no task that would not end by then [default: the Slurm job's end]
-    #[arg(long, env = "PSIBOUND_TIME_LIMIT", value_name = "TIME", value_parser = humantime::parse_duration)]
+    #[arg(long, env = "PSIBOUND_TIME_LIMIT", value_name = "TIME", value_parser = options::duration)]
     time_limit: Option<Duration>,
     /// Stop after this long without a task, as 30s or 10m
-    #[arg(long, env = "PSIBOUND_IDLE_TIMEOUT", value_name = "TIME", value_parser = humantime::parse_duration)]
+    #[arg(long, env = "PSIBOUND_IDLE_TIMEOUT", value_name = "TIME", value_parser = options::duration)]
     idle_timeout: Option<Duration>,
     /// When drained, stay idle instead of exiting, for a supervisor that restarts whatever exits
     #[arg(long, env = "PSIBOUND_IDLE_WHEN_DRAINED", value_parser = BoolishValueParser::new())]

@@ -67,7 +67,7 @@ pub struct JobArgs {
     #[arg(long, env = "PSIBOUND_WINDOWS_TO", value_name = "X", allow_negative_numbers = true)]
     windows_to: Option<End>,
     /// About the most that a task should take on one core, such as 90s or 20min [default: 5min]
-    #[arg(long, env = "PSIBOUND_TASK_LENGTH", value_name = "TIME", value_parser = humantime::parse_duration)]
+    #[arg(long, env = "PSIBOUND_TASK_LENGTH", value_name = "TIME", value_parser = super::duration)]
     task_length: Option<Duration>,
     /// The arithmetic of the sums: fixed or float
     #[arg(long, env = "PSIBOUND_ENGINE", default_value_t)]
@@ -153,9 +153,11 @@ impl JobArgs {
 }
 
 pub fn plan(job: &Job) -> Result<Plan> {
-    let plan = Plan::new(job).map_err(bad_input)?;
-    if job.zeros.is_some() && plan.tasks().iter().all(|task| task.zero_files().is_none()) {
+    Plan::new(job).map_err(bad_input).inspect(warn_of_unused_files)
+}
+
+pub fn warn_of_unused_files(plan: &Plan) {
+    if plan.job().zeros.is_some() && plan.tasks().iter().all(|task| task.zero_files().is_none()) {
         note("warning: this job needs none of the zeros in --zeros");
     }
-    Ok(plan)
 }

@@ -8,11 +8,14 @@ pub mod zero_files;
 
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use anyhow::{Context, Result};
 use clap::Args;
 use psibound_bounds::{Job, Point};
 use psibound_coordinator::{Access, Client, Database, EarlierWork, Results};
+
+use crate::output::note;
 
 const DEFAULT_DATABASE: &str = "psibound.db";
 
@@ -115,6 +118,15 @@ impl ThreadsArg {
 /// A whole number, written in any of the ways that x may be.
 pub fn whole(text: &str) -> Result<u64> {
     text.parse::<Point>()?.get().try_into().ok().context("the limit is 2^64 − 1")
+}
+
+/// A length of time. Beside `--memory 8G`, a capital M is an easy slip for minutes.
+pub fn duration(text: &str) -> Result<Duration> {
+    let duration = humantime::parse_duration(text)?;
+    if text.contains('M') {
+        note(format_args!("warning: M in {text} stands for months; minutes are written m or min"));
+    }
+    Ok(duration)
 }
 
 /// A number of bytes. K, M, G and T are powers of 1024.

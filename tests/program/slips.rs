@@ -20,6 +20,16 @@ fn serve_once(sandbox: &Sandbox, options: &str) -> String {
 }
 
 #[test]
+fn months_for_minutes_bring_a_warning() {
+    let sandbox = Sandbox::new();
+    for option in ["worker --time-limit", "worker --idle-timeout", "submit --to 1e4 --task-length"] {
+        let warns =
+            |time| sandbox.run(&format!("{option} {time} --access none")).stderr.contains("for months");
+        assert_eq!(["30M", "1h30M", "30m", "1month"].map(warns), [true, true, false, false], "{option}");
+    }
+}
+
+#[test]
 fn a_hang_up_is_an_orderly_failure() {
     let sandbox = Sandbox::new();
     let mut coordinator = sandbox.start_through(ON_TERMINAL, COORDINATOR);

@@ -105,6 +105,17 @@ fn a_list_in_json_reads_back_and_each_command_says_what_it_took() {
 }
 
 #[test]
+fn submit_says_when_a_job_needs_none_of_the_zeros() {
+    let cluster = Cluster::new(30);
+    cluster.run("zeros export --from 1e7 --to 10000100 --output zeros").expect(0, "");
+    for claim in ["", "--prove 0.99"] {
+        cluster
+            .admin(&format!("submit --from 1e7 --to 2e7 --sieve-below 1e7 --zeros zeros {claim}"))
+            .expect(0, "needs none of the zeros");
+    }
+}
+
+#[test]
 fn workers_lack_map_and_check_their_own_copies() {
     let cluster = Cluster::new(30);
     let text = cluster.run("zeros export --to 3000").expect(0, "").stdout;

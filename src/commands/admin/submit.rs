@@ -8,7 +8,7 @@ use clap::builder::BoolishValueParser;
 use serde_json::json;
 
 use super::{Remote, ensure_done};
-use crate::options::job::{JobArgs, plan};
+use crate::options::job::{JobArgs, plan, warn_of_unused_files};
 use crate::output::{job_status, note, time_estimate};
 
 #[derive(Args)]
@@ -34,7 +34,8 @@ impl Submit {
         if let Ok(status) = client.status(id, Duration::ZERO).await {
             job_status::note_reuse(&status);
             let stored = async { Some(client.results(id).await.ok()?.plan().clone()) };
-            if let Some(plan) = if plan.is_some() { plan } else { stored.await } {
+            if let Some(plan) = if plan.is_some() { plan } else { stored.await.inspect(warn_of_unused_files) }
+            {
                 time_estimate::on_cluster(&plan, &status, &client).await;
             }
         }

@@ -14,6 +14,7 @@ mod manual;
 mod monitoring;
 mod plot;
 mod published;
+mod record;
 mod refusals;
 mod results;
 mod reuse;

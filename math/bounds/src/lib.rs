@@ -65,4 +65,4 @@ pub use theorems::Reliance;
 
 /// Rises whenever a task's outcome can change by a bit. A coordinator and its workers must agree on it.
 /// Outcomes of earlier versions stay valid, and one job may hold several.
-pub const NUMERICS_VERSION: u32 = 6;
+pub const NUMERICS_VERSION: u32 = 7;

@@ -7,7 +7,7 @@ use std::io;
 use std::ops::{Deref, DerefMut};
 
 use bytemuck::{Pod, Zeroable};
-use fearless_simd::i64x4;
+use fearless_simd::u32x16;
 use memmap2::MmapMut;
 
 use crate::ComplexExp;
@@ -46,28 +46,17 @@ impl Block {
         Self([value.re.bitcast::<i64x8<S>>().to_array(), value.im.bitcast::<i64x8<S>>().to_array()])
     }
 
-    /// Four blocks fill all the registers of AVX2, so a butterfly takes them in halves.
-    const fn parts<S: Simd>() -> usize {
-        if size_of::<S::f64s>() == 32 { 2 } else { 1 }
-    }
-
-    /// A half comes twice, and the compiler drops the work on its copy.
+    /// Four blocks fill all the registers of AVX2, so a butterfly takes them in [`parts`].
     #[inline(always)]
     fn load_part<S: Simd, A: Arithmetic>(&self, simd: S, part: usize) -> Complex<A::Lanes<S>> {
-        if Self::parts::<S>() == 1 {
-            return self.load::<S, A>(simd);
-        }
-        let re = i64x4::from_slice(simd, &self.0[0][4 * part..][..4]);
-        let im = i64x4::from_slice(simd, &self.0[1][4 * part..][..4]);
-        Complex { re: re.combine(re).bitcast(), im: im.combine(im).bitcast() }
+        let [re, im] = &self.0;
+        Complex { re: load_part(simd, re, part).bitcast(), im: load_part(simd, im, part).bitcast() }
     }
 
     #[inline(always)]
     fn store_part<S: Simd, A: Arithmetic>(&mut self, part: usize, value: Complex<A::Lanes<S>>) {
-        let (new, len) = (Self::new::<S, A>(value), LANES / Self::parts::<S>());
-        for (old, new) in self.0.iter_mut().zip(&new.0) {
-            old[len * part..][..len].copy_from_slice(&new[..len]);
-        }
+        store_part::<S, _>(value.re.bitcast(), &mut self.0[0], part);
+        store_part::<S, _>(value.im.bitcast(), &mut self.0[1], part);
     }
 }
 
@@ -116,14 +105,11 @@ pub(crate) trait Arithmetic {
         value
     }
 
-    /// Bits that show whether a sum of four such values could overflow, even after an OR with those of others.
+    /// Raises `marks` to [`Self::TOO_LARGE`] or more if a sum of four such values could overflow.
     #[inline(always)]
-    fn marks<S: Simd>(simd: S, _: Complex<Self::Lanes<S>>) -> i64x8<S> {
-        i64x8::splat(simd, 0)
-    }
+    fn mark<S: Simd>(_marks: &mut u32x16<S>, _: Complex<Self::Lanes<S>>) {}
 
-    /// The marks that mean that it could.
-    const TOO_LARGE: i64 = 0;
+    const TOO_LARGE: u32 = u32::MAX;
 }
 
 pub(crate) struct Doubles;
@@ -147,6 +133,8 @@ pub(crate) struct Fft<A: Arithmetic> {
     len: usize,
     /// For the spans s = n, n/4, …: e(j/s), e(2j/s) and e(3j/s), for j < s/4.
     levels: Vec<Vec<[A::Root; 3]>>,
+    /// Of the outputs. Few processors can reverse bits quickly.
+    places: Vec<u32>,
 }
 
 impl<A: Arithmetic> Fft<A> {
@@ -157,7 +145,8 @@ impl<A: Arithmetic> Fft<A> {
             let stride = 1 << (2 * level);
             (0..len / 4 / stride).map(|j| [1, 2, 3].map(|power| A::root(roots[power * j * stride]))).collect()
         };
-        Self { len, levels: (0..len.ilog2() / 2).map(level).collect() }
+        let places = (0..len as u32).map(|k| k.reverse_bits() >> (u32::BITS - len.ilog2())).collect();
+        Self { len, levels: (0..len.ilog2() / 2).map(level).collect(), places }
     }
 
     /// The most products with a root on the way from an input to an output.
@@ -168,7 +157,7 @@ impl<A: Arithmetic> Fft<A> {
     /// Where [`Self::run`] leaves output `k`, taken modulo the length.
     #[inline(always)]
     pub fn place(&self, k: usize) -> usize {
-        k.reverse_bits() >> (usize::BITS - self.len.ilog2())
+        self.places[k & self.places.len().wrapping_sub(1)] as usize
     }
 
     /// Transforms in place, depth first, so that each span is finished while it is in a cache.
@@ -176,7 +165,7 @@ impl<A: Arithmetic> Fft<A> {
     #[inline(always)]
     pub fn run<S: Simd>(&self, simd: S, blocks: &mut [Block]) -> bool {
         assert_eq!(blocks.len(), self.len);
-        let (leaf, mut marks) = (LEAF.min(self.len), i64x8::splat(simd, 0));
+        let (leaf, mut marks) = (LEAF.min(self.len), u32x16::splat(simd, 0));
         for start in (0..self.len).step_by(leaf) {
             for roots in &self.levels {
                 let span = 4 * roots.len();
@@ -192,12 +181,13 @@ impl<A: Arithmetic> Fft<A> {
             if self.len.ilog2() % 2 == 1 {
                 for [a, b] in blocks[start..start + leaf].as_chunks_mut().0 {
                     let (x, y) = (a.load::<S, A>(simd), b.load::<S, A>(simd));
-                    marks |= A::marks(simd, x) | A::marks(simd, y);
+                    A::mark(&mut marks, x);
+                    A::mark(&mut marks, y);
                     (*a, *b) = (Block::new::<S, A>(A::keep(x + y)), Block::new::<S, A>(A::keep(x - y)));
                 }
             }
         }
-        marks.iter().all(|marks| marks & A::TOO_LARGE == 0)
+        marks.reduce_max() < A::TOO_LARGE
     }
 
     /// The roots of the `LAST` level are all 1.
@@ -206,25 +196,39 @@ impl<A: Arithmetic> Fft<A> {
         simd: S,
         blocks: &mut [Block],
         roots: &[[A::Root; 3]],
-        marks: &mut i64x8<S>,
+        marks: &mut u32x16<S>,
     ) {
         let quarter = if LAST { 1 } else { roots.len() };
         let (first, second) = blocks.split_at_mut(2 * quarter);
         let ((a, b), (c, d)) = (first.split_at_mut(quarter), second.split_at_mut(quarter));
         for ((((a, b), c), d), roots) in a.iter_mut().zip(b).zip(c).zip(d).zip(roots) {
-            for part in 0..Block::parts::<S>() {
-                let (x0, x2) = (a.load_part::<S, A>(simd, part), c.load_part::<S, A>(simd, part));
-                let (x1, x3) = (b.load_part::<S, A>(simd, part), d.load_part::<S, A>(simd, part));
-                *marks |=
-                    (A::marks(simd, x0) | A::marks(simd, x2)) | (A::marks(simd, x1) | A::marks(simd, x3));
-                let (even, odd, p, q) = (x0 + x2, x1 + x3, x0 - x2, x1 - x3);
-                let (y1, y2) = (Complex { re: p.re - q.im, im: p.im + q.re }, even - odd);
-                let y3 = Complex { re: p.re + q.im, im: p.im - q.re };
-                a.store_part::<S, A>(part, A::keep(even + odd));
-                b.store_part::<S, A>(part, if LAST { A::keep(y2) } else { A::rotate(y2, roots[1]) });
-                c.store_part::<S, A>(part, if LAST { A::keep(y1) } else { A::rotate(y1, roots[0]) });
-                d.store_part::<S, A>(part, if LAST { A::keep(y3) } else { A::rotate(y3, roots[2]) });
+            // The compiler would not unroll a loop over the parts.
+            Self::butterfly::<S, LAST>(simd, [a, b, c, d], 0, roots, marks);
+            if const { parts::<S>() == 2 } {
+                Self::butterfly::<S, LAST>(simd, [a, b, c, d], 1, roots, marks);
             }
         }
+    }
+
+    #[inline(always)]
+    fn butterfly<S: Simd, const LAST: bool>(
+        simd: S,
+        [a, b, c, d]: [&mut Block; 4],
+        part: usize,
+        roots: &[A::Root; 3],
+        marks: &mut u32x16<S>,
+    ) {
+        let (x0, x2) = (a.load_part::<S, A>(simd, part), c.load_part::<S, A>(simd, part));
+        let (x1, x3) = (b.load_part::<S, A>(simd, part), d.load_part::<S, A>(simd, part));
+        for value in [x0, x2, x1, x3] {
+            A::mark(marks, value);
+        }
+        let (even, odd, p, q) = (x0 + x2, x1 + x3, x0 - x2, x1 - x3);
+        let (y1, y2) = (Complex { re: p.re - q.im, im: p.im + q.re }, even - odd);
+        let y3 = Complex { re: p.re + q.im, im: p.im - q.re };
+        a.store_part::<S, A>(part, A::keep(even + odd));
+        b.store_part::<S, A>(part, if LAST { A::keep(y2) } else { A::rotate(y2, roots[1]) });
+        c.store_part::<S, A>(part, if LAST { A::keep(y1) } else { A::rotate(y1, roots[0]) });
+        d.store_part::<S, A>(part, if LAST { A::keep(y3) } else { A::rotate(y3, roots[2]) });
     }
 }

@@ -6,7 +6,9 @@
 use std::ops::{Add, Sub};
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
-pub use fearless_simd::{Level, f32x4, f32x8, f64x8, i32x8, i32x16, i64x8, prelude::*};
+use bytemuck::Pod;
+use fearless_simd::i64x4;
+pub use fearless_simd::{Level, f32x4, f32x8, f32x16, f64x8, i32x8, i32x16, i64x8, mask64x8, prelude::*};
 
 /// Lanes in a vector.
 pub const LANES: usize = 8;
@@ -118,7 +120,7 @@ macro_rules! fused {
     )*};
 }
 
-fused!(f32x8, f64x8);
+fused!(f32x8, f32x16, f64x8);
 
 /// A complex number, or eight of them.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -187,6 +189,39 @@ pub fn load<S: Simd>(simd: S, values: &[f64], at: usize) -> f64x8<S> {
 #[inline(always)]
 pub fn store<S: Simd>(vector: f64x8<S>, values: &mut [f64], at: usize) {
     vector.store_slice(&mut values[at..at + LANES]);
+}
+
+/// In how many parts a kernel takes the lanes if it needs many registers, since on AVX2 eight doubles fill two.
+pub const fn parts<S: Simd>() -> usize {
+    if size_of::<S::f64s>() == 32 { 2 } else { 1 }
+}
+
+/// One of the [`parts`] of eight numbers. A half comes twice, and the compiler drops the work on its copy.
+#[inline(always)]
+pub fn load_part<S: Simd, T: Pod>(simd: S, values: &[T; LANES], part: usize) -> i64x8<S> {
+    let values: &[i64] = bytemuck::cast_slice(values);
+    if parts::<S>() == 1 {
+        return i64x8::from_slice(simd, values);
+    }
+    let half = i64x4::from_slice(simd, &values[4 * part..][..4]);
+    half.combine(half)
+}
+
+/// The same for singles, as doubles.
+#[inline(always)]
+pub fn widen_part<S: Simd>(simd: S, values: &[f32; LANES], part: usize) -> f64x8<S> {
+    if parts::<S>() == 1 {
+        return f32x8::load_array(simd, *values).doubles();
+    }
+    let half = f32x4::from_slice(simd, &values[4 * part..][..4]);
+    half.combine(half).doubles()
+}
+
+/// Writes what became of such a part.
+#[inline(always)]
+pub fn store_part<S: Simd, T: Pod>(vector: i64x8<S>, values: &mut [T; LANES], part: usize) {
+    let len = LANES / parts::<S>();
+    bytemuck::cast_slice_mut(values)[len * part..][..len].copy_from_slice(&vector.to_array()[..len]);
 }
 
 /// `first`, `first + 1`, …, `first + 7`.
@@ -263,26 +298,36 @@ impl<S: Simd> Reals<S> for f32x8<S> {
     /// As four quarters, since shuffles across the halves of a register are slow.
     #[inline(always)]
     fn columns(simd: S, rows: &[&[f32]; LANES], at: usize) -> [Self; LANES] {
-        #[inline(always)]
-        fn quarter<S: Simd>(simd: S, rows: &[&[f32]], at: usize) -> [f32x4<S>; 4] {
-            let mut parts = [f32x4::splat(simd, 0.0); 4];
-            for (part, row) in parts.iter_mut().zip(rows) {
-                *part = f32x4::from_slice(simd, &row[at..at + 4]);
-            }
-            let (even, odd) = (parts[0].interleave(parts[2]), parts[1].interleave(parts[3]));
-            let (low, high) = (even.0.interleave(odd.0), even.1.interleave(odd.1));
-            [low.0, low.1, high.0, high.1]
-        }
         let mut columns = [Self::splat(simd, 0.0); LANES];
         for first in [0, 4] {
-            let (upper, lower) =
-                (quarter(simd, &rows[..4], at + first), quarter(simd, &rows[4..], at + first));
-            for i in 0..4 {
-                columns[first + i] = upper[i].combine(lower[i]);
+            let mut quarters = [[0.0; 4]; LANES];
+            for (quarter, row) in quarters.iter_mut().zip(rows) {
+                quarter.copy_from_slice(&row[at + first..][..4]);
+            }
+            for (column, values) in columns[first..].iter_mut().zip(four_columns(simd, quarters)) {
+                *column = Self::load_array(simd, values);
             }
         }
         columns
     }
+}
+
+#[inline(always)]
+fn four_columns<S: Simd>(simd: S, rows: [[f32; 4]; LANES]) -> [[f32; LANES]; 4] {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(avx2) = simd.level().as_avx2() {
+        return four_columns_avx2(avx2, rows);
+    }
+    let mut columns = [[0.0; LANES]; 4];
+    for first in [0, 4] {
+        let row = |i: usize| f32x4::load_array(simd, rows[first + i]);
+        let (even, odd) = (row(0).interleave(row(2)), row(1).interleave(row(3)));
+        let (low, high) = (even.0.interleave(odd.0), even.1.interleave(odd.1));
+        for (column, half) in columns.iter_mut().zip([low.0, low.1, high.0, high.1]) {
+            half.store_slice(&mut column[first..][..4]);
+        }
+    }
+    columns
 }
 
 /// Asks the processor to fetch a value that will soon be needed.
@@ -354,6 +399,26 @@ fearless_simd::kernel!(
             }
         }
         bytemuck::cast(columns)
+    }
+);
+
+// One instruction shuffles both halves, which the compiler does not find by itself.
+#[cfg(target_arch = "x86_64")]
+fearless_simd::kernel!(
+    #[inline(always)]
+    fn four_columns_avx2(_avx2: Avx2, rows: [[f32; 4]; LANES]) -> [[f32; LANES]; 4] {
+        use std::arch::x86_64::{__m128, _mm256_set_m128, _mm256_unpackhi_ps, _mm256_unpacklo_ps};
+        let rows: [__m128; LANES] = bytemuck::cast(rows);
+        let (a, b) = (_mm256_set_m128(rows[4], rows[0]), _mm256_set_m128(rows[5], rows[1]));
+        let (c, d) = (_mm256_set_m128(rows[6], rows[2]), _mm256_set_m128(rows[7], rows[3]));
+        let even = (_mm256_unpacklo_ps(a, c), _mm256_unpackhi_ps(a, c));
+        let odd = (_mm256_unpacklo_ps(b, d), _mm256_unpackhi_ps(b, d));
+        bytemuck::cast([
+            _mm256_unpacklo_ps(even.0, odd.0),
+            _mm256_unpackhi_ps(even.0, odd.0),
+            _mm256_unpacklo_ps(even.1, odd.1),
+            _mm256_unpackhi_ps(even.1, odd.1),
+        ])
     }
 );
 

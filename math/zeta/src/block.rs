@@ -18,7 +18,7 @@ use crate::corrections::{self, CORRECTIONS};
 use crate::dirichlet_terms::{GRID_BITS, Logs};
 use crate::height::BITS;
 use crate::theta::{self, Phase};
-use crate::z_samples::{CHORD, Reading};
+use crate::z_samples::{HALO, Reading};
 
 /// A cell's polynomial holds a little beyond the cell, for roots next to a sample.
 pub const REACH: f64 = 1.0625;
@@ -91,7 +91,7 @@ impl Stretch {
 
     /// The length of a full block.
     pub fn span(&self) -> Height {
-        let spare = if self.search == Search::Coarse { 4 * (Quarters::HALF + LANES) } else { LANES };
+        let spare = if self.search == Search::Coarse { 4 * (HALO + LANES) } else { LANES };
         Height((2 * (self.reach() - MARGIN - spare) as u128 * u128::from(self.step)) << (BITS - GRID_BITS))
     }
 
@@ -180,7 +180,7 @@ impl Block {
         let centre = Height(from.0.midpoint(to.0)).scaled(GRID_BITS) as u64;
         let cells = ((to.scaled(GRID_BITS) as u64 - centre) / step + 2) as usize;
         // The FFT's samples are `stride` steps apart, and a coarse search reads some beyond its own.
-        let (stride, beyond) = if is_coarse { (4, Quarters::HALF) } else { (1, 0) };
+        let (stride, beyond) = if is_coarse { (4, HALO) } else { (1, 0) };
         let extent = (cells + MARGIN).next_multiple_of(stride * LANES);
         let reach = (extent / stride + beyond).next_power_of_two().max(64);
         self.sums.retain(|sum| search == self.search && (is_coarse || sum.reach() == reach));
@@ -212,17 +212,19 @@ impl Block {
             let length = Bound::power_of_two(-(GRID_BITS as i32)) * (long_step * LANES as u64) as f64;
             let chords = CORRECTIONS.derivative(m, 2) * length.pow(2) / 8.0
                 + CORRECTIONS.derivative(m, 0) * Bound::ROUNDING * 16.0;
-            // The points are less than 1 apart, |θ̃″| < 0.51/t and |θ̃‴| < 0.51/t². So the turn to a quarter has a
-            // second derivative below 1/t². It is made from two more phases. Each sum of phases is rounded
-            // by less than their own error, and all else has fewer than 100 roundings.
-            assert!(long_step < 1 << GRID_BITS);
-            let bend = (Bound::new(CHORD as f64) / sampling.lowest).pow(2) / 8.0;
-            let of_turns = of_a_turn * 6.0 + bend + Bound::ROUNDING * 100.0;
-            (Quarters::get().error(sum_error + Logs::error()) + of_turns, chords)
+            // The points are less than 1 apart, so none is 50 beyond the stretch. There |θ̃″| < 0.51/t and
+            // |θ̃‴| < 0.51/t², and θ̃′ is within 26/t of [log m, log(m + 1)]. The step takes log(m + 1) to at most π.
+            let bend = Bound::new(1.0) / sampling.lowest;
+            assert!(long_step < 1 << GRID_BITS && (bend * 27.0).get() <= Quarters::LEEWAY);
+            // Taking the quarter turns from the phase rounds it once more.
+            let of_points =
+                sum_error + Logs::error() + of_a_turn + Bound::ROUNDING * 6.3 * (phase.size() + 2.0);
+            (Quarters::get().error(of_points, bend), chords)
         } else {
             vectorize!(simd => reading.plain(simd, &mut self.samples));
             (sum_error + Logs::error() + of_a_turn, Bound::ZERO)
         };
+        // The last hundredth covers products of errors, and the rounding of the sum with the corrections.
         let of_samples = relative * sampling.mass * 1.01 + CORRECTIONS.round_off(m) + chords;
         self.error = sampling.error + sampling.amplification * of_samples;
     }

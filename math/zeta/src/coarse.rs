@@ -128,6 +128,32 @@ impl Sink for Tally {
         let middle = self.first_middle + i64::from(cell) * self.cell;
         self.note(middle + lo, middle + hi);
     }
+
+    /// Declines unless [`Self::note`] would count them all as the segment's. An empty cell's middle stands for its interval.
+    #[inline(always)]
+    fn push_all<S: Simd>(&mut self, cells: &[u32; LANES], [lo, hi]: [i64x8<S>; 2], bits: u64) -> bool {
+        let (simd, zero) = (lo.simd, i64x8::splat(lo.simd, 0));
+        let middles = i64x8::load_array(simd, cells.map(i64::from)) * self.cell + self.first_middle;
+        let has_zero = mask64x8::from_bitmask(simd, bits);
+        let (lo, hi) = (middles + has_zero.select(lo, zero), middles + has_zero.select(hi, zero));
+        let (floors, last) = (hi.shift_elements_right::<1>(self.floor.max(0)), hi[LANES - 1]);
+        if lo.simd_lt(floors).any_true() || last > self.ceiling.min(self.length) {
+            return false;
+        }
+        (self.floor, self.lengths) = (last, self.lengths + (hi - lo).reduce_sum());
+        let (values, first) =
+            (((lo + hi).cast_unsigned() >> (self.dropped + 1)).to_array(), self.values.len());
+        self.values.extend_from_slice(&values);
+        if bits != 0xff {
+            let (places, mut kept) = (&mut self.values[first..][..LANES], 0);
+            for (lane, value) in values.into_iter().enumerate() {
+                places[kept % LANES] = value;
+                kept += (bits >> lane & 1) as usize;
+            }
+            self.values.truncate(first + kept);
+        }
+        true
+    }
 }
 
 #[cfg(test)]
@@ -165,6 +191,33 @@ mod tests {
             assert_eq!(coarse.len(), fine.len());
             assert!(coarse.iter().zip(&fine).all(|(a, b)| a.lo < b.height() && b.height() < a.hi), "{start}");
         }
+    }
+
+    #[test]
+    fn eight_cells_at_once_count_as_they_do_one_by_one_or_are_declined() {
+        let (mut random, mut taken) = (fastrand::Rng::with_seed(13), 0);
+        let (block, cells) = (Block::default(), [0, 1, 2, 4, 5, 7, 8, 9]);
+        for _ in 0..2000 {
+            // Intervals can cross the cells' borders, the floor, the ceiling and both ends of the segment.
+            let [first_middle, floor, ceiling, length] =
+                [0..500, -500..200, 9200..12_000, 9200..12_000].map(|range| random.i64(range));
+            let lo: [i64; LANES] = std::array::from_fn(|_| random.i64(-550..400));
+            let (hi, bits) = (lo.map(|lo| lo + random.i64(1..300)), u64::from(random.u8(..) | random.u8(..)));
+            let [mut all, mut each] = [(); 2].map(|()| {
+                let tally = Tally::new(Height::new(5000), Height::new(5001), BITS);
+                Tally { first_middle, cell: 1000, floor, ceiling, length, ..tally }
+            });
+            let lanes = (0..LANES).filter(|lane| bits >> lane & 1 == 1);
+            lanes.for_each(|lane| each.push_in(&block, cells[lane], lo[lane], hi[lane]));
+            if all.push_all(&cells, [lo, hi].map(|ends| i64x8::load_array(PORTABLE, ends)), bits) {
+                assert_eq!((&all.values, all.lengths), (&each.values, each.lengths));
+                assert!(all.values.len() == bits.count_ones() as usize && all.floor >= each.floor);
+                taken += 1;
+            } else {
+                assert_eq!((all.values.len(), all.lengths, all.floor), (0, 0, floor));
+            }
+        }
+        assert!((500..1500).contains(&taken), "{taken}");
     }
 
     #[test]

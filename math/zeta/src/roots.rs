@@ -12,6 +12,7 @@ use crate::cell::Cell;
 
 /// Groups that take each step together, so that the processor can overlap their chains of products.
 const GROUPS: usize = 8;
+const BATCH: usize = GROUPS * LANES;
 /// Cells whose marks fill a word.
 const WORD: usize = u64::BITS as usize;
 
@@ -41,6 +42,12 @@ pub trait Sink {
     /// Turns the ends of intervals, in steps of u, into what [`Self::push_in`] takes.
     fn ends<S: Simd>(&self, lo: f64x8<S>, hi: f64x8<S>) -> [i64x8<S>; 2];
     fn push_in(&mut self, block: &Block, cell: u32, lo: i64, hi: i64);
+
+    /// The same for all the cells whose bits are set, where the others hold no zero. It may decline, and return false.
+    #[inline(always)]
+    fn push_all<S: Simd>(&mut self, _cells: &[u32; LANES], _ends: [i64x8<S>; 2], _bits: u64) -> bool {
+        false
+    }
 }
 
 impl Sink for Vec<Zero> {
@@ -94,47 +101,89 @@ fn find_with<S: Simd, V: Reals<S>, const HALF: usize, const N: usize>(
     zeros: &mut impl Sink,
     fit: impl Fn(&[V]) -> ([V; N], V),
 ) {
-    let thorough = block.search == Search::Thorough;
-    let (end, zero) = (samples.len() - MARGIN, V::constant(simd, 0.0));
+    let zero = V::constant(simd, 0.0);
     let mut groups =
         [Group { p: [zero; N], error: zero, left: zero, right: zero, u: zero, inverse: zero }; GROUPS];
-    let (mut taps, mut cells, mut count) = ([[zero; LANES]; 3], [0; GROUPS * LANES + WORD], 0);
-    for first in (MARGIN..end).step_by(WORD) {
-        let mut bits = 0;
-        for at in (first..end.min(first + WORD)).step_by(LANES) {
-            bits |= if thorough { 0xff } else { candidates::<S, V>(simd, samples, at) } << (at - first);
+    let mut queue = Queue { cells: [0; BATCH + WORD], len: 0, next: MARGIN };
+    loop {
+        let (batch, len) = queue.next_batch::<S, V>(simd, samples, block.search);
+        if len == 0 {
+            return;
         }
-        while bits != 0 {
-            cells[count] = first as u32 + bits.trailing_zeros();
-            (count, bits) = (count + 1, bits & (bits - 1));
+        let groups = &mut groups[..batch.len()];
+        for (group, cells) in groups.iter_mut().zip(batch) {
+            let taps = gather::<S, V, HALF>(simd, samples, cells);
+            let taps = taps.as_flattened();
+            group.start(fit(taps), taps[HALF - 1], taps[HALF]);
         }
-        while count >= GROUPS * LANES || (count > 0 && first + WORD >= end) {
-            let batch = &cells[..count.min(GROUPS * LANES)];
-            let groups = &mut groups[..batch.len().div_ceil(LANES)];
-            for (group, cells) in groups.iter_mut().zip(batch.chunks(LANES)) {
-                gather::<S, V, HALF>(simd, samples, cells, &mut taps);
-                let taps = taps.as_flattened();
-                group.start(fit(taps), taps[HALF - 1], taps[HALF]);
+        for _ in 0..newton.steps {
+            for group in groups.iter_mut() {
+                group.improve();
             }
-            for _ in 0..newton.steps {
-                for group in groups.iter_mut() {
-                    group.improve();
-                }
-            }
-            for (group, cells) in groups.iter().zip(batch.chunks(LANES)) {
-                group.prove(block, newton, cells, zeros);
-            }
-            count -= batch.len();
-            cells.copy_within(GROUPS * LANES.., 0);
+        }
+        for (i, (group, cells)) in groups.iter().zip(batch).enumerate() {
+            group.prove(block, newton, cells, len - i * LANES, zeros);
         }
     }
 }
 
+/// The cells that are worth a look, in order.
+struct Queue {
+    cells: [u32; BATCH + WORD],
+    len: usize,
+    /// The first cell that has not been judged.
+    next: usize,
+}
+
+impl Queue {
+    /// Groups of cells, and how many cells there are. Copies of the last one fill its group.
+    #[inline(always)]
+    fn next_batch<S: Simd, V: Reals<S>>(
+        &mut self,
+        simd: S,
+        samples: &[V::Element],
+        search: Search,
+    ) -> (&[[u32; LANES]], usize) {
+        self.cells.copy_within(BATCH.., 0);
+        self.len = self.len.saturating_sub(BATCH);
+        let end = samples.len() - MARGIN;
+        while self.len < BATCH && self.next < end {
+            let (cells, mut bits) = (WORD.min(end - self.next), 0);
+            let around = samples[self.next - 1..][..cells + 3].windows(LANES + 3).step_by(LANES);
+            for (i, around) in around.enumerate() {
+                bits |= candidates::<S, V>(simd, around).unbounded_shl((i as u32).wrapping_mul(8));
+            }
+            self.push(if search == Search::Thorough { u64::MAX >> (WORD - cells) } else { bits });
+        }
+        let len = self.len.min(BATCH);
+        if let Some(&last) = self.cells[..len].last() {
+            self.cells[len..len.next_multiple_of(LANES)].fill(last);
+        }
+        (self.cells[..len.next_multiple_of(LANES)].as_chunks().0, len)
+    }
+
+    /// The next word's cells whose bits are set.
+    #[inline(always)]
+    fn push(&mut self, mut bits: u64) {
+        // About a quarter of the bits are set. Writing a few too many saves a branch that is hard to predict.
+        const USUAL: usize = 20;
+        let (count, first) = (bits.count_ones() as usize, self.next as u32);
+        let mut write = |cell: &mut u32| {
+            (*cell, bits) = (first.wrapping_add(bits.trailing_zeros()), bits & bits.wrapping_sub(1));
+        };
+        let (usual, rest) = self.cells[self.len..][..WORD].split_at_mut(USUAL);
+        usual.iter_mut().for_each(&mut write);
+        rest.iter_mut().take(count.saturating_sub(USUAL)).for_each(write);
+        (self.len, self.next) = (self.len + count, self.next + WORD);
+    }
+}
+
 /// Cells with a sign change, or with a dip that could hide a pair. Were Z a parabola with the second
-/// difference d, such a cell's samples would be below d/8 and d/2; this allows twice as much.
+/// difference d, such a cell's samples would be below d/8 and d/2; this allows twice as much. The `samples` are those of
+/// eight cells, and one more on each side.
 #[inline(always)]
-fn candidates<S: Simd, V: Reals<S>>(simd: S, samples: &[V::Element], at: usize) -> u64 {
-    let (samples, zero) = (&samples[at - 1..at + 2 + LANES], V::constant(simd, 0.0));
+fn candidates<S: Simd, V: Reals<S>>(simd: S, samples: &[V::Element]) -> u64 {
+    let (samples, zero) = (&samples[..LANES + 3], V::constant(simd, 0.0));
     let (left, right) =
         (V::from_slice(simd, &samples[1..][..LANES]), V::from_slice(simd, &samples[2..][..LANES]));
     let (before, after) = (V::from_slice(simd, &samples[..LANES]), V::from_slice(simd, &samples[3..]));
@@ -144,21 +193,24 @@ fn candidates<S: Simd, V: Reals<S>>(simd: S, samples: &[V::Element], at: usize) 
     (dip | (left.simd_lt(zero) ^ right.simd_lt(zero))).to_bitmask()
 }
 
-/// The samples around up to eight cells, one cell to a lane.
+/// The samples around eight cells, one cell to a lane.
 #[inline(always)]
 fn gather<S: Simd, V: Reals<S>, const HALF: usize>(
     simd: S,
     samples: &[V::Element],
-    cells: &[u32],
-    taps: &mut [[V; LANES]; 3],
-) {
+    cells: &[u32; LANES],
+) -> [[V; LANES]; 3] {
     let mut around: [&[V::Element]; LANES] = [&[]; LANES];
-    for (lane, around) in around.iter_mut().enumerate() {
-        *around = &samples[cells[lane.min(cells.len() - 1)] as usize + 1 - HALF..][..2 * HALF];
+    for (around, cell) in around.iter_mut().zip(cells) {
+        let first = cell.wrapping_sub(HALF as u32 - 1) as usize;
+        *around = &samples[first..first + 2 * HALF];
     }
-    for (part, taps) in taps[..2 * HALF / LANES].iter_mut().enumerate() {
-        *taps = V::columns(simd, &around, part * LANES);
+    let mut taps = [[V::constant(simd, 0.0); LANES]; 3];
+    (taps[0], taps[1]) = (V::columns(simd, &around, 0), V::columns(simd, &around, LANES));
+    if const { HALF > LANES } {
+        taps[2] = V::columns(simd, &around, 2 * LANES);
     }
+    taps
 }
 
 impl<V, const N: usize> Group<V, N> {
@@ -190,10 +242,16 @@ impl<V, const N: usize> Group<V, N> {
         self.u -= value * self.inverse;
     }
 
-    /// Appends the cells' zeros.
+    /// Appends the zeros of the first `len` cells.
     #[inline(always)]
-    fn prove<S: Simd>(&self, block: &Block, newton: Newton, cells: &[u32], zeros: &mut impl Sink)
-    where
+    fn prove<S: Simd>(
+        &self,
+        block: &Block,
+        newton: Newton,
+        cells: &[u32; LANES],
+        len: usize,
+        zeros: &mut impl Sink,
+    ) where
         V: Reals<S>,
     {
         let (&Self { ref p, error, left, right, u, inverse }, simd) = (self, self.u.token());
@@ -221,8 +279,11 @@ impl<V, const N: usize> Group<V, N> {
         let empty = (!crosses & (monotone | (convex & (p[2] * left).simd_lt(zero)))).to_bitmask();
 
         let [lo, hi] = zeros.ends(lo.doubles(), hi.doubles());
+        if len >= LANES && single | empty == 0xff && zeros.push_all(cells, [lo, hi], single) {
+            return;
+        }
         let (lo, hi) = (lo.to_array(), hi.to_array());
-        for (lane, &cell) in cells.iter().enumerate().take(LANES) {
+        for (lane, &cell) in cells.iter().enumerate().take(len) {
             if single >> lane & 1 == 1 {
                 zeros.push_in(block, cell, lo[lane], hi[lane]);
             } else if empty >> lane & 1 == 0 {

@@ -67,6 +67,11 @@ impl Phase {
         Self { slope, rest, error }
     }
 
+    /// A bound on the size of [`Self::at`].
+    pub fn size(&self) -> Bound {
+        self.rest.iter().map(|&c| Bound::new(1.0) * c).sum::<Bound>() + self.error + 0.5
+    }
+
     #[inline(always)]
     pub fn at<S: Simd>(&self, v: f64x8<S>) -> f64x8<S> {
         let bulk = v * self.slope;

@@ -9,7 +9,13 @@ use crate::theta::Phase;
 
 /// Vectors of samples that one loop prepares for the next.
 const BATCH: usize = 32;
-pub const CHORD: usize = BATCH * LANES;
+/// The points of a sparse sum that are interpolated together, and how many more that reads on each side.
+const PIECE: usize = 512;
+pub const HALO: usize = Quarters::REACHES[0] + Quarters::REACHES[1];
+
+/// Re H, Re H + Im H and Re H − Im H at the points of a piece, where Re H is f's main sum.
+#[repr(align(64))]
+struct Turned([[f64; PIECE + 2 * HALO + LANES]; 3]);
 
 /// A block's main sum, whose sample k is at the height `centre + step·k`, in units of 2^−[`GRID_BITS`].
 pub struct Reading<'a> {
@@ -44,55 +50,34 @@ impl Reading<'_> {
         }
     }
 
-    /// The same for a sparse sum, with the quarters between its points too, rounded to singles. The corrections follow chords of
-    /// [`LANES`] points, and the turn from a point to each quarter follows a chord of [`CHORD`] points.
+    /// The same for a sparse sum, with the quarters between its points too, rounded to singles. The corrections follow
+    /// chords of [`LANES`] points.
     #[inline(always)]
     pub fn with_quarters<S: Simd>(&self, simd: S, samples: &mut [f32]) {
-        const HALF: usize = Quarters::HALF;
-        let (exp, quarters, per_sample) = (ComplexExp::get(), Quarters::get(), 1.0 / self.sum.reach() as f64);
-        let mut mains = [Complex::splat(simd, 0.0, 0.0); (CHORD + 2 * HALF) / LANES];
-        let mut turns = [Complex::splat(simd, 0.0, 0.0); BATCH];
-        let ([mut re, mut im], mut corrections) = ([[0.0; CHORD + 2 * HALF]; 2], [0.0; BATCH + LANES]);
-        let (firsts, lanes) = ((-(samples.len() as isize) / 8..).step_by(CHORD), counting(simd, 0.0));
-        for (samples, first) in samples.chunks_mut(4 * CHORD).zip(firsts) {
-            let (len, start) = (samples.len() / 4, first as f64);
-            let mains = &mut mains[..(len + 2 * HALF) / LANES];
-            self.sum.read(simd, first - HALF as isize, mains);
-            for (main, at) in mains.iter().zip((0..).step_by(LANES)) {
-                store(main.re * 2.0, &mut re, at);
-                store(main.im * 2.0, &mut im, at);
-            }
+        const INNER: usize = Quarters::REACHES[1];
+        let (quarters, lanes) = (Quarters::get(), counting(simd, 0.0));
+        let (mut turned, mut halves) =
+            (Turned([[0.0; PIECE + 2 * HALO + LANES]; 3]), [0.0; PIECE + 2 * INNER]);
+        let mut corrections = [0.0; PIECE / LANES + LANES];
+        let firsts = (-(samples.len() as isize) / 8..).step_by(PIECE);
+        for (samples, first) in samples.chunks_mut(4 * PIECE).zip(firsts) {
+            let len = samples.len() / 4;
+            self.turn(simd, first - HALO as isize, len + 2 * HALO, &mut turned);
+            let Turned([wholes, sums, differences]) = &turned;
+            quarters.halves(simd, [sums, differences], HALO - INNER, &mut halves[..len + 2 * INNER]);
             for at in (0..=len / LANES).step_by(LANES) {
-                let points = counting(simd, at as f64).fma(LANES as f64, start);
+                let points = counting(simd, at as f64).fma(LANES as f64, first as f64);
                 store(self.corrections(points), &mut corrections, at);
             }
-            // The samples were turned by e(−k/4), and whole vectors of them are whole turns of that.
-            let turns = &mut turns[..len / LANES];
-            for (i, turn) in turns.iter_mut().enumerate() {
-                turn.re = self.phase.at((lanes + (start + (i * LANES) as f64)) * per_sample) - lanes * 0.25;
-            }
-            // Short loops let the processor overlap their chains of products.
-            for turn in turns.iter_mut() {
-                *turn = exp.at(turn.re);
-            }
-            let chords = self.to_quarters(simd, start, len as f64);
-            for (i, (samples, turn)) in samples.chunks_exact_mut(4 * LANES).zip(&*turns).enumerate() {
-                let at = i * LANES;
-                self.sum.prefetch(simd, first + (CHORD + HALF + at) as isize);
-                let (mut values, im) =
-                    (quarters.after(simd, &re, at + HALF), quarters.after(simd, &im, at + HALF));
-                let (rise, along) = ((corrections[i + 1] - corrections[i]) / LANES as f64, lanes + at as f64);
-                let correction = lanes.fma(rise, corrections[i]);
-                values[0] = values[0].fma(turn.re, im[0].fma(turn.im, correction));
-                for (j, [from, slope]) in (1..).zip(&chords) {
-                    let further =
-                        Complex { re: along.fma(slope.re, from.re), im: along.fma(slope.im, from.im) };
-                    let turn = turn.times(further);
-                    values[j] =
-                        values[j].fma(turn.re, im[j].fma(turn.im, correction + rise * (j as f64 / 4.0)));
+            for (i, (samples, ends)) in
+                samples.chunks_exact_mut(4 * LANES).zip(corrections.windows(2)).enumerate()
+            {
+                self.sum.prefetch(simd, first + (PIECE + HALO + i * LANES) as isize);
+                let doubles = quarters.quarters(simd, [&wholes[HALO - INNER..], &halves], INNER + i * LANES);
+                let (mut values, rise) = ([f32x8::splat(simd, 0.0); 4], (ends[1] - ends[0]) / LANES as f64);
+                for (j, (value, double)) in values.iter_mut().zip(doubles).enumerate() {
+                    *value = narrowed(double + (lanes + j as f64 / 4.0).fma(rise, ends[0]));
                 }
-                let values =
-                    [narrowed(values[0]), narrowed(values[1]), narrowed(values[2]), narrowed(values[3])];
                 let (even, odd) = (values[0].interleave(values[2]), values[1].interleave(values[3]));
                 let (low, high) = (even.0.interleave(odd.0), even.1.interleave(odd.1));
                 for (i, vector) in [low.0, low.1, high.0, high.1].into_iter().enumerate() {
@@ -102,20 +87,42 @@ impl Reading<'_> {
         }
     }
 
-    /// For each of the three quarters, the turn to it from the point `start`, and its mean slope over `len` points.
+    /// `len` points of a sparse sum from `first` on, doubled and turned back by θ̃.
     #[inline(always)]
-    fn to_quarters<S: Simd>(&self, simd: S, start: f64, len: f64) -> [[Complex<f64>; 2]; 3] {
-        let (per_sample, fractions) =
-            (1.0 / self.sum.reach() as f64, f64x8::from_fn(simd, |i| (i % 4) as f64 / 4.0));
-        let ends = f64x8::from_fn(simd, |i| if i < 4 { start } else { start + len });
-        let angles = self.phase.at((ends + fractions) * per_sample) - self.phase.at(ends * per_sample);
-        let Complex { re, im } = ComplexExp::get().at(angles - fractions * 0.25);
-        [1, 2, 3].map(|j| {
-            [
-                Complex { re: re[j], im: im[j] },
-                Complex { re: (re[4 + j] - re[j]) / len, im: (im[4 + j] - im[j]) / len },
-            ]
-        })
+    fn turn<S: Simd>(
+        &self,
+        simd: S,
+        first: isize,
+        len: usize,
+        Turned([wholes, sums, differences]): &mut Turned,
+    ) {
+        let (exp, lanes, per_sample) =
+            (ComplexExp::get(), counting(simd, 0.0), 1.0 / self.sum.reach() as f64);
+        // Short loops let the processor overlap their chains of products.
+        for at in (0..len).step_by(LANES) {
+            // The samples were turned by e(−k/4), and whole vectors of them are whole turns of that.
+            let points = lanes + (first + at as isize) as f64;
+            store(self.phase.at(points * per_sample) - lanes * 0.25, sums, at);
+        }
+        for at in (0..len).step_by(LANES) {
+            let turn = exp.at(load(simd, sums, at));
+            store(turn.re, sums, at);
+            store(turn.im, differences, at);
+        }
+        let mut mains = [Complex::splat(simd, 0.0, 0.0); (PIECE + 2 * HALO) / LANES / 5];
+        for start in (0..len).step_by(mains.len() * LANES) {
+            let count = mains.len().min((len - start) / LANES);
+            self.sum.read(simd, first + start as isize, &mut mains[..count]);
+            for (main, at) in mains[..count].iter().zip((start..).step_by(LANES)) {
+                let (main, turn) =
+                    (*main + *main, Complex { re: load(simd, sums, at), im: load(simd, differences, at) });
+                let (re, im) =
+                    (main.re.fma(turn.re, main.im * turn.im), main.im.fms(turn.re, main.re * turn.im));
+                store(re, wholes, at);
+                store(re + im, sums, at);
+                store(re - im, differences, at);
+            }
+        }
     }
 
     /// At the sum's points `k`. A height is its whole part and a small exact rest, so that it is rounded once.

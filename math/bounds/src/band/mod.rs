@@ -18,7 +18,7 @@ mod zeros;
 
 use std::ops::Range;
 
-use psibound_numerics::{Bound, Evaluator, Interval, Part, Peak, Sum, Weight};
+use psibound_numerics::{Bound, Evaluator, Interval, Part, Peak, Value};
 use psibound_zeta::ZeroFiles;
 use serde::{Deserialize, Serialize};
 
@@ -166,7 +166,7 @@ impl BandTask {
             span_done()?;
         }
         let highest = *peaks.iter().max_by(|a, b| a.value.total_cmp(&b.value)).expect("a row has a slice");
-        counter_check(&sum, part, highest, &budget)?;
+        counter_check(&sum.near(highest.y), part, highest, &budget)?;
         let peaks = match part {
             Part::Real => peaks.iter().map(|peak| peak.value).collect(),
             Part::Modulus => [highest.value].into(),
@@ -209,13 +209,8 @@ impl BandTask {
 }
 
 /// Sums again at a peak, term by term, and compares.
-pub fn counter_check(
-    sum: &Sum<impl Weight>,
-    part: Part,
-    peak: Peak,
-    budget: &Budget,
-) -> Result<(), TaskError> {
-    let direct = sum.near(peak.y).part(part);
+pub fn counter_check(direct: &Value, part: Part, peak: Peak, budget: &Budget) -> Result<(), TaskError> {
+    let direct = direct.part(part);
     match (direct.widen(budget.at_a_point()) - peak.value).sign() {
         None => Ok(()),
         Some(_) => {

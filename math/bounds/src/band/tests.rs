@@ -174,9 +174,10 @@ fn a_peak_that_is_slightly_off_fails_the_counter_check() {
         let found = evaluator.suprema(&sum, part, &[15.into(), 15.5.into()]);
         let (peak, budget) =
             (found.peaks[0], Budget { round_off: found.errors.total(), ..Budget::default() });
-        assert!(counter_check(&sum, part, peak, &budget).is_ok());
+        assert!(counter_check(&sum.near(peak.y), part, peak, &budget).is_ok());
         for error in [-2.0, 2.0].map(|factor| factor * budget.total().get()) {
-            let result = counter_check(&sum, part, Peak { value: peak.value + error, ..peak }, &budget);
+            let result =
+                counter_check(&sum.near(peak.y), part, Peak { value: peak.value + error, ..peak }, &budget);
             assert!(matches!(result, Err(TaskError::CounterCheck { .. })));
         }
     }

@@ -130,7 +130,8 @@ impl UnweightedTask {
             fft_done()?;
         }
         let highest = *peaks.iter().max_by(|a, b| a.value.total_cmp(&b.value)).expect("there is a window");
-        band::counter_check(&sum, Part::Modulus, highest, &budget).map_err(|error| error.at_scale(scale))?;
+        band::counter_check(&sum.roughly_near(highest.y), Part::Modulus, highest, &budget)
+            .map_err(|error| error.at_scale(scale))?;
         budget.round_off += Bound::new(highest.value) * SHORTENING;
         let shorten = |peak: &Peak| format!("{:.6e}", peak.value).parse().expect("it is a number");
         Ok(Share { peaks: peaks.iter().map(shorten).collect(), budget: budget.shortened(), witness: None })

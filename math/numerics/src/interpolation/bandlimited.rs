@@ -30,7 +30,7 @@ pub struct Bandlimited {
 ///
 /// The jth of them has |t| ≥ H + j, where |ℓ| ≤ min(1, 1/(εj))·c/sinh c. The sum of 1/(j(H + j)) over j ≥ 1
 /// is at most (1 + log H)/H.
-pub fn tail(half: usize) -> Bound {
+fn tail(half: usize) -> Bound {
     let epsilon = Interval::pi() / 2;
     (((Interval::from(half).ln() + 1) / &epsilon + 1) / (epsilon * half).sinh()).magnitude()
 }

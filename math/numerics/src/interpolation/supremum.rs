@@ -130,6 +130,21 @@ pub(crate) fn suprema(
     Suprema { peaks, errors: Errors { between_points, ..errors }, mass }
 }
 
+/// Whether no raw sample of the piece from `first` on exceeds `limit`. Its last cell ends on the next piece's first one.
+#[inline(always)]
+fn is_below<S: Simd>(simd: S, samples: &impl Samples, first: i64, limit: f64) -> bool {
+    let next = first + PIECE as i64;
+    if samples.most(first) > limit {
+        return false;
+    }
+    if samples.most(next) <= limit {
+        return true;
+    }
+    let [mut re, mut im] = [[0.0; 2 * LANES]; 2];
+    samples.read(simd, next, &mut re, &mut im);
+    (re[0] * re[0] + im[0] * im[0]).sqrt() <= limit
+}
+
 struct Scan {
     rule: &'static Bandlimited,
     part: Part,
@@ -155,15 +170,12 @@ impl Scan {
             let share = LEAST_SHARE / samples.factor(f64x8::splat(simd, outermost as f64))[0];
             let piece = if is_quick { PIECE } else { (cells.end - cells.start) as usize };
             for first in cells.step_by(piece) {
-                // The last cell ends on the first sample of the next piece.
-                if is_quick
-                    && samples.most(first).max(samples.most(first + PIECE as i64)) <= share * self.best
-                {
+                if is_quick && is_below(simd, samples, first, share * self.best) {
                     continue;
                 }
                 let (re, im) = (&mut re[..piece + 2 * MARGIN], &mut im[..piece + 2 * MARGIN]);
                 samples.read(simd, first - MARGIN as i64, re, im);
-                self.examine(simd, samples, first, [re, im], &mut room);
+                self.examine(simd, samples, first, is_quick, [re, im], &mut room);
             }
         }
     }
@@ -175,6 +187,7 @@ impl Scan {
         simd: S,
         samples: &impl Samples,
         first: i64,
+        is_quick: bool,
         raw: [&[f64]; 2],
         [re, im, values]: &mut [[f64; STRETCH + 2 * MARGIN]; 3],
     ) {
@@ -201,6 +214,10 @@ impl Scan {
             }
         }
         for at in (MARGIN..len - MARGIN).step_by(LANES) {
+            let larger = load(simd, values, at).max(load(simd, values, at + 1));
+            if is_quick && larger.simd_le(LEAST_SHARE * self.best).all_true() {
+                continue;
+            }
             if self.inside(position(at), self.screen(simd, values, at) + far).simd_gt(self.best).any_true() {
                 self.refine(simd, re, im, at, position(at));
             }

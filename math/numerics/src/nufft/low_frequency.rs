@@ -198,13 +198,13 @@ impl LowFrequencyNufft {
         }
         for (batch, first) in blocks.as_chunks_mut::<BATCH>().0.iter_mut().zip((0..).step_by(BATCH)) {
             let coarse = exp.at(residues * first as f64);
+            let points = |at: usize| [re, im].map(|part| &part[BELOW + at + first..][..BATCH]);
+            let (own, others) = (points(start), [0, 1, 3].map(|fold| points(fold * start / 2)));
             for (i, block) in batch.iter_mut().enumerate() {
-                let at = BELOW + first + i;
-                let mut value = Complex::splat(simd, re[start + at], im[start + at]);
+                let mut value = Complex::splat(simd, own[0][i], own[1][i]);
                 if self.is_sparse {
-                    for (fold, turn) in [0, 1, 3].into_iter().zip(folds) {
-                        value = value
-                            + turn.times(Complex::splat(simd, re[fold * len + at], im[fold * len + at]));
+                    for ([re, im], turn) in others.iter().zip(&folds) {
+                        value = value + turn.times(Complex::splat(simd, re[i], im[i]));
                     }
                 }
                 *block = Block::new::<S, Doubles>(coarse.times(fine[i]).times(value));

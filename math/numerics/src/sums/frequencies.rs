@@ -7,7 +7,7 @@ use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable, cast_slice};
-use fearless_simd::{mask32x8, mask64x8};
+use fearless_simd::mask32x16;
 use memmap2::MmapMut;
 
 use crate::memory_pool;
@@ -36,11 +36,11 @@ impl Layer {
         (offsets, offsets.simd_eq(i64::from(ABSENT)))
     }
 
-    /// The same in half cells, each within 2⁻²⁵.
+    /// Those of two layers in half cells, each within 2⁻²⁵.
     #[inline(always)]
-    pub fn singles<S: Simd>(&self, simd: S) -> (f32x8<S>, mask32x8<S>) {
-        let offsets = i32x8::load_array(simd, self.0);
-        (offsets.to_float::<f32x8<S>>() * (1.0 / (1u32 << 31) as f32), offsets.simd_eq(ABSENT))
+    pub fn singles<S: Simd>(simd: S, pair: [&Self; 2]) -> (f32x16<S>, mask32x16<S>) {
+        let offsets = i32x8::load_array(simd, pair[0].0).combine(i32x8::load_array(simd, pair[1].0));
+        (offsets.to_float::<f32x16<S>>() * (1.0 / (1u32 << 31) as f32), offsets.simd_eq(ABSENT))
     }
 }
 
@@ -122,25 +122,70 @@ impl Frequencies {
         ends.is_some_and(|(first, last)| first.range.start <= range.start && range.end <= last.range.end)
     }
 
-    /// The tiles in a range whose ends are multiples of [`TILE`].
-    pub(crate) fn tiles(&self, range: Range<u64>) -> impl Iterator<Item = Tile<'_>> {
+    /// The tiles in a range whose ends are multiples of [`TILE`], as one strip for each run.
+    pub(crate) fn strips(&self, range: Range<u64>) -> impl Iterator<Item = Strip<'_>> {
         let runs = &self.0[self.0.partition_point(|run| run.range.end <= range.start)..];
-        runs.iter().take_while(move |run| run.range.start < range.end).flat_map(move |run| {
-            let layers: &[Layer] = cast_slice(&run.pages[..run.starts.start]);
+        runs.iter().take_while(move |run| run.range.start < range.end).map(move |run| {
+            let (start, end) = (run.range.start.max(range.start), run.range.end.min(range.end));
+            let index = |frequency: u64| ((frequency - run.range.start) / TILE) as usize;
             let starts: &[u32] = cast_slice(&run.pages[run.starts.clone()]);
-            (run.range.start.max(range.start)..run.range.end.min(range.end)).step_by(TILE as usize).map(
-                move |start| {
-                    let index = ((start - run.range.start) / TILE) as usize;
-                    Tile { start, layers: &layers[starts[index] as usize..starts[index + 1] as usize] }
-                },
-            )
+            Strip {
+                start,
+                starts: &starts[index(start)..=index(end)],
+                run: cast_slice(&run.pages[..run.starts.start]),
+            }
         })
+    }
+
+    /// The same one by one.
+    pub(crate) fn tiles(&self, range: Range<u64>) -> impl Iterator<Item = Tile<'_>> {
+        self.strips(range).flat_map(Strip::tiles)
     }
 }
 
 impl Drop for Frequencies {
     fn drop(&mut self) {
         memory_pool::give_back(self.0.drain(..).map(|run| run.pages));
+    }
+}
+
+/// Neighbouring tiles, whose layers follow one another in memory.
+#[derive(Clone, Copy)]
+pub(crate) struct Strip<'a> {
+    start: u64,
+    /// Where in the run each tile's layers start, and where the last one's end.
+    starts: &'a [u32],
+    run: &'a [Layer],
+}
+
+impl<'a> Strip<'a> {
+    /// In tiles.
+    #[inline(always)]
+    pub fn len(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    /// Splits off its first tiles, but at most `most`.
+    #[inline(always)]
+    pub fn take(&mut self, most: usize) -> Self {
+        let len = most.min(self.len());
+        let first = Self { starts: &self.starts[..=len], ..*self };
+        (self.start, self.starts) = (self.start + len as u64 * TILE, &self.starts[len..]);
+        first
+    }
+
+    /// Those of all its tiles.
+    #[inline(always)]
+    pub fn layers(&self) -> &'a [Layer] {
+        &self.run[self.starts[0] as usize..self.starts[self.len()] as usize]
+    }
+
+    #[inline(always)]
+    pub fn tiles(self) -> impl Iterator<Item = Tile<'a>> {
+        self.starts.windows(2).enumerate().map(move |(i, ends)| Tile {
+            start: self.start + i as u64 * TILE,
+            layers: &self.run[ends[0] as usize..ends[1] as usize],
+        })
     }
 }
 

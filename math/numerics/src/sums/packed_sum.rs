@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use fearless_simd::{mask64x8, u8x64};
+use fearless_simd::u8x64;
 use rayon::prelude::*;
 
 use crate::simd::*;
@@ -99,18 +99,26 @@ impl<'a, W: Weight> Sum<'a, W> {
     /// The value at a point within 10⁻¹² of `y`, for 0 ≤ y ≤ 100. At a [`Peak`](crate::Peak) it is the very
     /// point that was interpolated.
     pub fn near(&self, y: f64) -> Value {
+        self.near_with(ComplexExp::get(), y)
+    }
+
+    /// The same to within 2·10⁻⁸ of the mass, which is quicker.
+    pub fn roughly_near(&self, y: f64) -> Value {
+        self.near_with(ComplexExp::rough(), y)
+    }
+
+    fn near_with<const N: usize>(&self, exp: &ComplexExp<N>, y: f64) -> Value {
         assert!((0.0..=100.0).contains(&y));
         // Turns a cell, with 46 fractional bits. The last six are cleared, which snaps it to any sample grid.
         let x = ((y * CELL as f64 / std::f64::consts::TAU * (1u64 << 40) as f64).round() as u64) << 6;
         let parts: Vec<_> =
-            self.chunks().map(|chunk| crate::vectorize!(simd => self.add_up(simd, chunk, x))).collect();
+            self.chunks().map(|chunk| crate::vectorize!(simd => self.add_up(simd, exp, chunk, x))).collect();
         let total = parts.iter().fold(Complex::default(), |total, &part| total + part);
 
         // A phase of up to 33 turns is rounded once, and its cell's part is cut to 51 bits.
         let phase = Bound::ROUNDING * 37.0 * 6.3;
         let roundings = 3 + MOST_LAYERS + (CHUNK / TILE) as usize + LANES + parts.len();
-        let error =
-            (phase + ComplexExp::get().error() + Bound::ROUNDING * roundings as f64) * self.mass() * 1.01;
+        let error = (phase + exp.error() + Bound::ROUNDING * roundings as f64) * self.mass() * 1.01;
         Value {
             y: Interval::from(x).scale(-46) * Interval::pi() * 2 / CELL,
             re: Interval::from(total.re).widen(error),
@@ -119,8 +127,14 @@ impl<'a, W: Weight> Sum<'a, W> {
     }
 
     #[inline(always)]
-    fn add_up<S: Simd>(&self, simd: S, chunk: Range<u64>, x: u64) -> Complex<f64> {
-        let (exp, zero) = (ComplexExp::get(), Complex::splat(simd, 0.0, 0.0));
+    fn add_up<S: Simd, const N: usize>(
+        &self,
+        simd: S,
+        exp: &ComplexExp<N>,
+        chunk: Range<u64>,
+        x: u64,
+    ) -> Complex<f64> {
+        let zero = Complex::splat(simd, 0.0, 0.0);
         let mut total = zero;
         for tile in self.frequencies.tiles(chunk) {
             let centres = to_doubles(((tile.centres(simd) * x as i64) << 17) >> 13) / (1u64 << 51) as f64;
@@ -132,7 +146,8 @@ impl<'a, W: Weight> Sum<'a, W> {
                 #[inline(always)]
                 |offsets, weights| {
                     let turns = to_doubles(offsets).fma(x as f64 / (1u128 << 78) as f64, centres);
-                    sum = sum + weights.times(exp.at(turns));
+                    let turn = exp.at(turns);
+                    sum = sum + if W::IS_REAL { turn.scaled(weights.re) } else { weights.times(turn) };
                 },
             );
             total = total + sum;

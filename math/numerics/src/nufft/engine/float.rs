@@ -94,7 +94,7 @@ impl<const TAPS: usize, const MOMENTS: usize, const TERMS: usize> Scheme<TAPS>
 
 /// From the moments of a tile's cells to their taps.
 #[inline(always)]
-pub fn emit_taps<S: Simd, const TAPS: usize, const MOMENTS: usize>(
+fn emit_taps<S: Simd, const TAPS: usize, const MOMENTS: usize>(
     kernel: &KaiserBessel<TAPS, MOMENTS>,
     moments: &[Complex<f64x8<S>>; MOMENTS],
     mut emit: impl FnMut(usize, Block),

@@ -196,7 +196,7 @@ impl Evaluator {
         let blocks = self.blocks(sample_grid.len);
         transform.fill(blocks, |first, blocks| {
             let first = sample_grid.tile_under(first);
-            crate::vectorize!(simd => spread::fill(simd, &scheme, sum, first, blocks, #[inline(always)] |value| scheme.finish(simd, value)));
+            crate::vectorize!(simd => spread::fill_by(simd, &scheme, sum, first, blocks));
             true
         });
         assert!(transform.run(blocks), "the scale leaves room for any sum");

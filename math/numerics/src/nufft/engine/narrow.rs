@@ -1,21 +1,24 @@
 //! From a sum without weights to the grid of the [32-bit FFT](super::pairs). Its moments are singles, and its taps doubles.
 
-use super::float::{WideFloat, emit_taps};
+use super::float::WideFloat;
 use super::pairs::{LIMIT, Pairs};
-use super::singles::Singles;
-use super::spread::{self, STRIDE, WIDE_KERNEL};
+use super::singles::{Moments, Singles};
+use super::spread::{self, Row, STRIDE, Taps, WIDE_KERNEL};
 use super::transform::Transform;
-use super::{Precision, Scheme, WIDE_MOMENTS, WIDE_TAPS};
+use super::{Precision, WIDE_MOMENTS, WIDE_TAPS};
 use crate::fft::{Block, Doubles, Fft};
-use crate::nufft::kaiser_bessel::KaiserBessel;
 use crate::simd::*;
-use crate::sums::frequencies::{CELL, Tile};
+use crate::sums::frequencies::CELL;
 use crate::sums::sample_grid::SampleGrid;
-use crate::{Bound, ComplexExp, Sum, Unit, Weight};
+use crate::{Bound, ComplexExp, Sum, Unit};
+
+/// Those of the first half of the taps, in every lane.
+#[repr(align(64))]
+struct Coefficients([[[f64; LANES]; WIDE_MOMENTS]; WIDE_TAPS / 2]);
 
 pub struct Narrow {
     singles: Singles,
-    kernel: &'static KaiserBessel<WIDE_TAPS, WIDE_MOMENTS>,
+    coefficients: Coefficients,
     /// Fractional bits of the grid.
     scale: i32,
 }
@@ -27,7 +30,9 @@ impl Narrow {
         let bits = (room.to_bits() >> 52) as i32 - 1022;
         Self {
             singles: Singles::new(centre, depth),
-            kernel: &WIDE_KERNEL,
+            coefficients: Coefficients(std::array::from_fn(|i| {
+                WIDE_KERNEL.taps[i].coefficients.map(|c| [c; LANES])
+            })),
             scale: LIMIT.ilog2() as i32 - bits,
         }
     }
@@ -41,16 +46,16 @@ impl Narrow {
         blocks: &mut [Block],
     ) -> bool {
         let half = blocks.len() as i64 / 2;
-        let part = |first: i64, blocks: &mut [Block]| crate::vectorize!(simd => self.fill_from(simd, sum, sample_grid, first, blocks));
+        let part = |first: i64, blocks: Row| crate::vectorize!(simd => self.fill_from(simd, sum, sample_grid, first, blocks));
         let signed = |i: usize| (i as i64 + half) % (2 * half) - half;
         let mut fits = transform.fill(blocks, |first, blocks| part(signed(first), blocks));
         // The taps reach one block beyond each end, which wraps around.
         for beyond in [-half - 1, half] {
             let mut extra = [bytemuck::Zeroable::zeroed()];
-            fits &= part(beyond, &mut extra);
+            fits &= part(beyond, Row { stacks: &mut extra, row: 0 });
             let block = &mut blocks[transform.input(beyond.rem_euclid(2 * half) as usize)];
             *block = Block::new::<_, Pairs>(
-                block.load::<_, Pairs>(PORTABLE) + extra[0].load::<_, Pairs>(PORTABLE),
+                block.load::<_, Pairs>(PORTABLE) + extra[0][0].load::<_, Pairs>(PORTABLE),
             );
         }
         fits
@@ -65,19 +70,24 @@ impl Narrow {
         sum: &Sum<Unit>,
         sample_grid: &SampleGrid,
         first: i64,
-        blocks: &mut [Block],
+        blocks: Row,
     ) -> bool {
         let (exp, len) = (ComplexExp::get(), sample_grid.len as f64);
         let (scale, step) =
             (f64x8::splat(simd, 1.0 / self.unit()), exp.at(f64x8::splat(simd, LANES as f64 / len)));
         let mut turn = exp.at(counting(simd, (first * LANES as i64) as f64) / len);
-        let mut most = f64x8::splat(simd, 0.0);
-        spread::fill(
+        let (mut most, mut room) = (f64x8::splat(simd, 0.0), self.singles.room(simd, spread::MOST_TILES));
+        spread::fill::<S, Doubles, WIDE_TAPS>(
             simd,
-            self,
             sum,
             sample_grid.tile_under(0) + first,
             blocks,
+            #[inline(always)]
+            |strip, taps, first| {
+                for (moments, tile) in self.singles.moments(simd, strip, &mut room).iter().zip(first..) {
+                    self.set_taps(simd, moments, taps, tile);
+                }
+            },
             #[inline(always)]
             |value| {
                 let value = value.scaled(scale);
@@ -88,6 +98,30 @@ impl Narrow {
             },
         );
         most.reduce_max() < f64::from(LIMIT)
+    }
+
+    /// From the moments of a tile's cells to their taps. Each part of the moments stays in registers for all taps.
+    #[inline(always)]
+    fn set_taps<S: Simd>(&self, simd: S, moments: &Moments, taps: &mut Taps<WIDE_TAPS>, tile: usize) {
+        assert!(tile < spread::MOST_TILES);
+        for (part, moments) in moments.iter().enumerate() {
+            for half in 0..parts::<S>() {
+                let mut doubles = [f64x8::splat(simd, 0.0); WIDE_MOMENTS];
+                for (double, moment) in doubles.iter_mut().zip(moments) {
+                    *double = widen_part(simd, moment, half);
+                }
+                for (i, c) in self.coefficients.0.iter().enumerate() {
+                    let mut even = doubles[0] * f64x8::load_array(simd, c[0]);
+                    let mut odd = doubles[1] * f64x8::load_array(simd, c[1]);
+                    for j in 1..WIDE_MOMENTS / 2 {
+                        even = doubles[2 * j].fma(c[2 * j], even);
+                        odd = doubles[2 * j + 1].fma(c[2 * j + 1], odd);
+                    }
+                    store_part::<S, _>((even + odd).bitcast(), taps.of(i, part, tile), half);
+                    store_part::<S, _>((even - odd).bitcast(), taps.of(WIDE_TAPS - 1 - i, part, tile), half);
+                }
+            }
+        }
     }
 }
 
@@ -108,18 +142,5 @@ impl Precision for Narrow {
         WideFloat::wide(0).spreading_error(mass, width)
             + (ComplexExp::get().error() + Bound::ROUNDING * 3.0) * (2 * STRIDE) as f64 * mass
             + spread::rounding_error(self.unit(), width)
-    }
-}
-
-impl Scheme<WIDE_TAPS> for Narrow {
-    type Numbers = Doubles;
-
-    #[inline(always)]
-    fn taps<S: Simd, W: Weight>(&self, simd: S, _: &Sum<W>, tile: &Tile, emit: impl FnMut(usize, Block)) {
-        let mut moments = [Complex::splat(simd, 0.0, 0.0); WIDE_MOMENTS];
-        for (double, single) in moments.iter_mut().zip(self.singles.moments(simd, tile)) {
-            *double = Complex { re: single.re.doubles(), im: single.im.doubles() };
-        }
-        emit_taps(self.kernel, &moments, emit);
     }
 }

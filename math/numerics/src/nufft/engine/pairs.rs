@@ -6,6 +6,8 @@
 //! Random terms double in size at each level of radix 4, so each level halves its outputs. That they then fit is
 //! checked at each level, and not assumed.
 
+use fearless_simd::u32x16;
+
 use super::{ShortFft, transform};
 use crate::Bound;
 use crate::fft::{Arithmetic, Block, Fft};
@@ -50,17 +52,17 @@ fn half_product<S: Simd>(value: Complex<i32x16<S>>, root: Complex<i64x8<S>>) -> 
 
 impl Arithmetic for Pairs {
     type Lanes<S: Simd> = i32x16<S>;
-    type Root = Complex<i64>;
+    type Root = Complex<i32>;
 
-    fn root(point: Complex<f64>) -> Complex<i64> {
-        let part = |part: f64| (part * ONE).round().clamp(-ONE, ONE - 1.0) as i64;
+    fn root(point: Complex<f64>) -> Complex<i32> {
+        let part = |part: f64| (part * ONE).round().clamp(-ONE, ONE - 1.0) as i32;
         Complex { re: part(point.re), im: part(point.im) }
     }
 
     #[inline(always)]
-    fn rotate<S: Simd>(value: Complex<i32x16<S>>, root: Complex<i64>) -> Complex<i32x16<S>> {
-        let simd = value.re.simd;
-        half_product(value, Complex { re: i64x8::splat(simd, root.re), im: i64x8::splat(simd, root.im) })
+    fn rotate<S: Simd>(value: Complex<i32x16<S>>, root: Complex<i32>) -> Complex<i32x16<S>> {
+        let (re, im) = (i32x16::splat(value.re.simd, root.re), i32x16::splat(value.re.simd, root.im));
+        half_product(value, Complex { re: re.bitcast(), im: im.bitcast() })
     }
 
     #[inline(always)]
@@ -68,14 +70,14 @@ impl Arithmetic for Pairs {
         Complex { re: value.re >> 1, im: value.im >> 1 }
     }
 
-    /// The two highest bits stay clear just for the parts from −[`LIMIT`] to `LIMIT` − 1. Every sum in a level adds at
-    /// least one part and subtracts at most three, so it then fits.
+    /// Just the parts from −[`LIMIT`] to `LIMIT` − 1 pass. Every sum in a level adds at least one part and subtracts at
+    /// most three, so it then fits.
     #[inline(always)]
-    fn marks<S: Simd>(_: S, value: Complex<i32x16<S>>) -> i64x8<S> {
-        ((value.re + LIMIT) | (value.im + LIMIT)).bitcast()
+    fn mark<S: Simd>(marks: &mut u32x16<S>, value: Complex<i32x16<S>>) {
+        *marks = marks.max((value.re + LIMIT).cast_unsigned()).max((value.im + LIMIT).cast_unsigned());
     }
 
-    const TOO_LARGE: i64 = 0xc000_0000_c000_0000_u64.cast_signed();
+    const TOO_LARGE: u32 = 2 * LIMIT as u32;
 }
 
 /// How many values each step of the long FFT adds up: the levels of its two short ones, and the turn between them.

@@ -10,12 +10,14 @@ use super::WIDE_MOMENTS;
 use super::spread::WIDE_KERNEL;
 use crate::approximation::complex_exp::cosine_and_sine;
 use crate::simd::*;
-use crate::sums::frequencies::{CELL, Tile};
+use crate::sums::frequencies::{CELL, Layer, Strip};
 use crate::sums::sample_grid::{CENTRE_BITS, MOST_CENTRE};
-use crate::{Bound, Interval, horner};
+use crate::{Bound, Interval};
 
 /// The half turns up to which the polynomials hold. A phase is reduced to within 2⁻¹⁸ of ±1/2.
 const REACH: f64 = 513.0 / 1024.0;
+/// The last place of a centre.
+const UNIT: f32 = 1.0 / (1 << CENTRE_BITS) as f32;
 /// A sum with this holds the nearest integer in its low bits.
 const INTEGERS: f32 = (3 << 22) as f32;
 
@@ -36,13 +38,25 @@ static WAVE: LazyLock<([[f32; 5]; 2], Bound)> = LazyLock::new(|| {
     ([stretched(0), stretched(1)], (error(0).pow(2) + error(1).pow(2)).sqrt())
 });
 
+/// Phases that are written for a tile in one go, whatever its depth, since a branch on that is hard to predict.
+const SLOTS: usize = 8;
+
+/// The real and the imaginary parts of the moments of a tile's cells.
+pub type Moments = [[[f32; LANES]; WIDE_MOMENTS]; 2];
+
+/// For each layer of a strip: its cells' phases, its offsets and its terms. And each tile's moments.
+pub struct Room<S: Simd> {
+    cells: Vec<f32x8<S>>,
+    terms: Vec<(f32x8<S>, Complex<f32x8<S>>)>,
+    moments: Vec<Moments>,
+}
+
 pub struct Singles {
     centre: i64,
     depth: usize,
     /// For each cell of a tile, the phase of its centre beyond the tile's start.
     cells: [i32; LANES],
-    /// In every lane.
-    wave: [[[f32; LANES]; 5]; 2],
+    wave: [[f32; 5]; 2],
 }
 
 impl Singles {
@@ -50,7 +64,7 @@ impl Singles {
     pub fn new(centre: i64, depth: usize) -> Self {
         assert!((0..=MOST_CENTRE).contains(&centre), "a phase must stay within 66 half turns");
         let cells = std::array::from_fn(|i| (2 * i as i32 + 1) * centre as i32);
-        Self { centre, depth, cells, wave: WAVE.0.map(|part| part.map(|c| [c; LANES])) }
+        Self { centre, depth, cells, wave: WAVE.0 }
     }
 
     /// The error of a corrected sample, for each term.
@@ -66,30 +80,79 @@ impl Singles {
         (of_term + of_moments) * 1.01
     }
 
+    /// For strips of up to so many tiles.
     #[inline(always)]
-    pub fn moments<S: Simd>(&self, simd: S, tile: &Tile) -> [Complex<f32x8<S>>; WIDE_MOMENTS] {
-        // Phases are in half turns, and the sign of a term carries the whole ones.
-        const UNIT: f32 = 1.0 / (1 << CENTRE_BITS) as f32;
-        let (zero, rate) = (f32x8::splat(simd, 0.0), self.centre as f32 * UNIT);
-        let first = ((tile.start / (CELL / 2)) as i32).wrapping_mul(self.centre as i32);
-        let cells = (i32x8::load_array(simd, self.cells) + first) & ((2 << CENTRE_BITS) - 1);
-        let cells = cells.to_float::<f32x8<S>>() * UNIT;
-        let mut moments = [Complex { re: zero, im: zero }; WIDE_MOMENTS];
-        for layer in tile.layers {
-            let (u, gaps) = layer.singles(simd);
-            let whole = u.fma(rate, cells) + INTEGERS;
-            let x = u.fma(rate, cells - (whole - INTEGERS));
-            let sign: f32x8<S> = ((whole.bitcast::<i32x8<S>>() << 31) | 1f32.to_bits() as i32).bitcast();
-            let (sign, square) = (gaps.select(zero, sign), x * x);
-            let (re, im) = (horner(&self.wave[0], square), horner(&self.wave[1], square));
-            let (term, mut power) = (Complex { re: re * sign, im: im * (x * sign) }, u);
-            moments[0] = moments[0] + term;
-            for moment in &mut moments[1..] {
-                *moment = Complex { re: term.re.fma(power, moment.re), im: term.im.fma(power, moment.im) };
-                power *= u;
+    pub fn room<S: Simd>(&self, simd: S, tiles: usize) -> Room<S> {
+        let (zero, layers) = (f32x8::splat(simd, 0.0), tiles * self.depth + SLOTS);
+        Room {
+            cells: vec![zero; layers],
+            terms: vec![(zero, Complex { re: zero, im: zero }); layers],
+            moments: vec![Moments::default(); tiles],
+        }
+    }
+
+    /// Those of each tile. The terms come first, in one loop, so that the processor can overlap their chains of products.
+    #[inline(always)]
+    pub fn moments<'a, S: Simd>(&self, simd: S, strip: Strip, room: &'a mut Room<S>) -> &'a [Moments] {
+        self.set_phases(simd, strip, &mut room.cells);
+        self.set_terms(simd, strip.layers(), room);
+        let (zero, mut rest) = (f32x8::splat(simd, 0.0), &room.terms[..]);
+        for (tile, [re, im]) in strip.tiles().zip(&mut room.moments) {
+            let (mut moments, terms);
+            (moments, (terms, rest)) =
+                ([Complex { re: zero, im: zero }; WIDE_MOMENTS], rest.split_at(tile.layers.len()));
+            for &(u, term) in terms {
+                let mut power = u;
+                moments[0] = moments[0] + term;
+                for moment in &mut moments[1..] {
+                    *moment =
+                        Complex { re: term.re.fma(power, moment.re), im: term.im.fma(power, moment.im) };
+                    power *= u;
+                }
+            }
+            for (j, moment) in moments.into_iter().enumerate() {
+                (re[j], im[j]) = (moment.re.to_array(), moment.im.to_array());
             }
         }
-        moments
+        &room.moments[..strip.len()]
+    }
+
+    /// Those of the cells' centres, in half turns, once for each layer.
+    #[inline(always)]
+    fn set_phases<S: Simd>(&self, simd: S, strip: Strip, mut slots: &mut [f32x8<S>]) {
+        for tile in strip.tiles() {
+            let first = ((tile.start / (CELL / 2)) as i32).wrapping_mul(self.centre as i32);
+            let cells = (i32x8::load_array(simd, self.cells) + first) & ((2 << CENTRE_BITS) - 1);
+            let cells = cells.to_float::<f32x8<S>>() * UNIT;
+            slots[..SLOTS].fill(cells);
+            if tile.layers.len() > SLOTS {
+                slots[..tile.layers.len()].fill(cells);
+            }
+            slots = &mut slots[tile.layers.len()..];
+        }
+    }
+
+    /// Two layers at a time. The sign of a term carries the whole half turns of its phase.
+    #[inline(always)]
+    fn set_terms<S: Simd>(&self, simd: S, layers: &[Layer], room: &mut Room<S>) {
+        let (zero, rate) = (f32x16::splat(simd, 0.0), self.centre as f32 * UNIT);
+        let places = room.cells.as_chunks().0.iter().zip(room.terms.as_chunks_mut::<2>().0);
+        assert!(layers.len() <= 2 * places.len());
+        for (pair, (&[low, high], terms)) in layers.chunks(2).zip(places) {
+            let ((u, gaps), cells) =
+                (Layer::singles(simd, [&pair[0], &pair[pair.len() - 1]]), low.combine(high));
+            let whole = u.fma(rate, cells) + INTEGERS;
+            let x = u.fma(rate, cells - (whole - INTEGERS));
+            let sign: f32x16<S> = ((whole.bitcast::<i32x16<S>>() << 31) | 1f32.to_bits() as i32).bitcast();
+            let (sign, square) = (gaps.select(zero, sign), x * x);
+            let [cosine, sine] = &self.wave;
+            let (mut re, mut im) = (f32x16::splat(simd, cosine[4]), f32x16::splat(simd, sine[4]));
+            for j in (0..4).rev() {
+                (re, im) = (re.fma(square, cosine[j]), im.fma(square, sine[j]));
+            }
+            let (u, re, im) = (u.split(), (re * sign).split(), (im * (x * sign)).split());
+            *terms = [(u.0, Complex { re: re.0, im: im.0 }), (u.1, Complex { re: re.1, im: im.1 })];
+        }
     }
 }
 
@@ -148,10 +211,11 @@ mod tests {
                 let mut packed = Frequencies::default();
                 packed
                     .push(Run::new(start..start + TILE, offsets.iter().map(|it| it + ((lane as u64) << 32))));
-                let moments = singles.moments(PORTABLE, &packed.tiles(start..start + TILE).next().unwrap());
-                assert!(moments.iter().all(|it| it.re[lane ^ 1] == 0.0 && it.im[lane ^ 1] == 0.0));
+                let strip = packed.strips(start..start + TILE).next().unwrap();
+                let moments = singles.moments(PORTABLE, strip, &mut singles.room(PORTABLE, 1))[0];
+                assert!(moments.as_flattened().iter().all(|moment| moment[lane ^ 1] == 0.0));
 
-                let mut errors = moments.map(|it| [it.re[lane], it.im[lane]].map(f64::from));
+                let mut errors = std::array::from_fn(|j| moments.map(|part| f64::from(part[j][lane])));
                 for &offset in &offsets {
                     let cells = Interval::from(offset).scale(-32) + (start / CELL + lane as u64);
                     let angle = cells * Interval::from(centre).scale(1 - CENTRE_BITS as i32) * Interval::pi();

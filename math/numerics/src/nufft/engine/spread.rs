@@ -11,7 +11,7 @@ use super::{Scheme, WIDE_MOMENTS, WIDE_TAPS};
 use crate::fft::{Arithmetic, Block};
 use crate::nufft::kaiser_bessel::KaiserBessel;
 use crate::simd::*;
-use crate::sums::frequencies::{CELL, TILE};
+use crate::sums::frequencies::{CELL, Strip, TILE};
 use crate::{Bound, Sum, Weight};
 
 /// The most blocks that one call fills.
@@ -31,66 +31,124 @@ pub fn rounding_error(unit: f64, width: u64) -> Bound {
     Bound::new(0.71) * unit * (width / CELL + WIDE_TAPS as u64) as f64
 }
 
-/// For each tap and part, what some neighbouring cells give.
+/// A block from each of eight rows of the grid.
+pub type Stack = [Block; LANES];
+
+/// Neighbouring blocks of the grid: the same one of each stack.
+pub struct Row<'a> {
+    pub stacks: &'a mut [Stack],
+    pub row: usize,
+}
+
+/// The most tiles in a strip that [`fill`] asks for.
+pub const MOST_TILES: usize = BATCH + 2;
+
+/// For each tap and part, what the cells of some neighbouring tiles give.
 #[repr(align(64))]
-struct Taps<const TAPS: usize>([[[i64; (BATCH + 2) * LANES]; 2]; TAPS]);
+pub struct Taps<const TAPS: usize>([[[[i64; LANES]; MOST_TILES]; 2]; TAPS]);
 
 impl<const TAPS: usize> Taps<TAPS> {
     #[inline(always)]
-    fn set(&mut self, tap: usize, at: usize, block: Block) {
-        (0..2).for_each(|part| self.0[tap][part][at..at + LANES].copy_from_slice(&block.0[part]));
+    pub fn set(&mut self, tap: usize, tile: usize, block: Block) {
+        (0..2).for_each(|part| *self.of(tap, part, tile) = block.0[part]);
+    }
+
+    /// The real parts for `part` 0, and the imaginary ones for 1.
+    #[inline(always)]
+    pub fn of(&mut self, tap: usize, part: usize, tile: usize) -> &mut [i64; LANES] {
+        &mut self.0[tap][part][tile]
+    }
+
+    /// The points of the grid over a tile, which draw on it and its two neighbours.
+    #[inline(always)]
+    fn sum<S: Simd, A: Arithmetic>(&self, simd: S, tile: usize) -> Complex<A::Lanes<S>> {
+        assert!((1..=BATCH).contains(&tile));
+        let mut value = Block::zeroed().load::<S, A>(simd);
+        for (j, tap) in self.0.iter().enumerate() {
+            let (at, mut shifted) = (tile * LANES + TAPS / 2 - 1 - j, Block::zeroed());
+            (0..2)
+                .for_each(|part| shifted.0[part].copy_from_slice(&tap[part].as_flattened()[at..at + LANES]));
+            value = value + shifted.load::<S, A>(simd);
+        }
+        value
     }
 }
 
-/// Fills blocks of the grid, which has a point at each border of cells. Block i lies over the tile
-/// `first + i`, counted from the start of the sum, and draws on that tile and its two neighbours. `finish` converts
-/// one block after another, unless all are empty.
+/// Fills blocks of the grid, which has a point at each border of cells. Block i lies over the tile `first + i`, counted
+/// from the start of the sum. `spread` sets the taps of a strip, from a given tile on. `finish` converts one block after
+/// another, unless all are empty.
 #[inline(always)]
-pub fn fill<S: Simd, E: Scheme<TAPS>, W: Weight, const TAPS: usize>(
+pub fn fill<S: Simd, A: Arithmetic, const TAPS: usize>(
     simd: S,
-    scheme: &E,
-    sum: &Sum<W>,
+    sum: &Sum<impl Weight>,
     first: i64,
-    blocks: &mut [Block],
-    mut finish: impl FnMut(Complex<<E::Numbers as Arithmetic>::Lanes<S>>) -> Block,
+    Row { stacks, row }: Row,
+    mut spread: impl FnMut(Strip, &mut Taps<TAPS>, usize),
+    mut finish: impl FnMut(Complex<A::Lanes<S>>) -> Block,
 ) {
     let range = &sum.range;
     let height =
         |tile: i64| range.start.saturating_add_signed(tile * TILE as i64).clamp(range.start, range.end);
-    let heights = height(first - 1)..height(first + blocks.len() as i64 + 1);
+    let heights = height(first - 1)..height(first + stacks.len() as i64 + 1);
     if heights.is_empty() {
-        return blocks.fill(Block::zeroed());
+        return stacks.iter_mut().for_each(|stack| stack[row] = Block::zeroed());
     }
-    let (mut tiles, mut next) = (sum.frequencies.tiles(heights), first - 1);
-    let mut taps = Taps([[[0; (BATCH + 2) * LANES]; 2]; TAPS]);
-    for (i, blocks) in blocks.chunks_mut(BATCH).enumerate() {
+    let (mut strips, mut next) = (sum.frequencies.strips(heights).peekable(), first - 1);
+    let mut taps = Taps([[[[0; LANES]; MOST_TILES]; 2]; TAPS]);
+    for (i, stacks) in stacks.chunks_mut(BATCH).enumerate() {
         // Each batch begins with the last two tiles of the one before.
-        let kept = if i == 0 { 0 } else { 2 };
-        for parts in taps.0.as_flattened_mut() {
-            let last: [i64; 2 * LANES] = *parts.last_chunk().expect("it holds two tiles");
-            parts[..2 * LANES].copy_from_slice(&last);
+        let (mut tile, end) = (if i == 0 { 0 } else { 2 }, stacks.len() + 2);
+        stacks.iter().for_each(|stack| prefetch(simd, &stack[row]));
+        for tiles in taps.0.as_flattened_mut() {
+            (tiles[0], tiles[1]) = (tiles[BATCH], tiles[BATCH + 1]);
         }
-        for at in (kept * LANES..(blocks.len() + 2) * LANES).step_by(LANES) {
-            match (next >= 0).then(|| tiles.next()).flatten() {
-                Some(tile) => scheme.taps(
+        while tile < end {
+            while strips.next_if(|strip| strip.len() == 0).is_some() {}
+            let len = match strips.peek_mut().filter(|_| next >= 0).map(|strip| strip.take(end - tile)) {
+                Some(strip) => {
+                    spread(strip, &mut taps, tile);
+                    strip.len()
+                }
+                None => {
+                    (0..TAPS).for_each(|i| taps.set(i, tile, Block::zeroed()));
+                    1
+                }
+            };
+            (tile, next) = (tile + len, next + len as i64);
+        }
+        for (i, stack) in stacks.iter_mut().enumerate() {
+            stack[row] = finish(taps.sum::<S, A>(simd, i + 1));
+        }
+    }
+}
+
+/// The same for a scheme that takes one tile at a time.
+#[inline(always)]
+pub fn fill_by<S: Simd, E: Scheme<TAPS>, const TAPS: usize>(
+    simd: S,
+    scheme: &E,
+    sum: &Sum<impl Weight>,
+    first: i64,
+    blocks: Row,
+) {
+    fill::<S, E::Numbers, TAPS>(
+        simd,
+        sum,
+        first,
+        blocks,
+        #[inline(always)]
+        |strip, taps, first| {
+            for (tile, at) in strip.tiles().zip(first..) {
+                scheme.taps(
                     simd,
                     sum,
                     &tile,
                     #[inline(always)]
                     |i, block| taps.set(i, at, block),
-                ),
-                None => (0..TAPS).for_each(|i| taps.set(i, at, Block::zeroed())),
+                );
             }
-            next += 1;
-        }
-        for (i, block) in blocks.iter_mut().enumerate() {
-            let mut value = Block::zeroed().load::<S, E::Numbers>(simd);
-            for (j, tap) in taps.0.iter().enumerate() {
-                let (at, mut shifted) = ((i + 1) * LANES + TAPS / 2 - 1 - j, Block::zeroed());
-                (0..2).for_each(|part| shifted.0[part].copy_from_slice(&tap[part][at..at + LANES]));
-                value = value + shifted.load::<S, E::Numbers>(simd);
-            }
-            *block = finish(value);
-        }
-    }
+        },
+        #[inline(always)]
+        |value| scheme.finish(simd, value),
+    );
 }

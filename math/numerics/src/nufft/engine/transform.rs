@@ -9,7 +9,7 @@ use bytemuck::Zeroable;
 use rayon::prelude::*;
 
 use super::ShortFft;
-use super::spread::STRIDE;
+use super::spread::{Row, STRIDE, Stack};
 use crate::fft::Block;
 use crate::simd::*;
 use crate::{Bound, ComplexExp};
@@ -18,9 +18,6 @@ use crate::{Bound, ComplexExp};
 const STRIPS: usize = 16;
 /// Rows whose roots are multiples of one.
 const BATCH: usize = 2 * LANES;
-
-/// A block from each row of a group.
-type Stack = [Block; LANES];
 
 pub struct Transform<F: ShortFft> {
     rows: usize,
@@ -68,20 +65,14 @@ impl<F: ShortFft> Transform<F> {
 
     /// Gets the inputs from `part`, which fills up to [`STRIDE`] blocks in order from a given one on. Returns whether
     /// it always succeeded.
-    pub fn fill(&self, blocks: &mut [Block], part: impl Fn(usize, &mut [Block]) -> bool + Sync) -> bool {
+    pub fn fill(&self, blocks: &mut [Block], part: impl Fn(usize, Row) -> bool + Sync) -> bool {
         let (width, len) = (self.columns / LANES, STRIDE.min(self.columns / LANES));
         // Half of a grid can be empty, so equal shares of it are unequal work.
         let pieces = blocks.as_chunks_mut::<LANES>().0.par_chunks_exact_mut(len).with_max_len(4).enumerate();
-        let fill = |rows: &mut Vec<Block>, (i, stacks): (usize, &mut [Stack])| {
+        pieces.all(|(i, stacks)| {
             let first = i * len / width * self.columns + i * len % width;
-            let fits =
-                rows.chunks_exact_mut(len).zip((first..).step_by(width)).all(|(row, first)| part(first, row));
-            for (column, stack) in stacks.iter_mut().enumerate() {
-                (0..LANES).for_each(|row| stack[row] = rows[row * len + column]);
-            }
-            fits
-        };
-        pieces.map_init(|| vec![Block::zeroed(); LANES * len], fill).all(|fits| fits)
+            (0..LANES).all(|row| part(first + row * width, Row { stacks, row }))
+        })
     }
 
     /// Returns whether its numbers sufficed.
@@ -113,9 +104,12 @@ impl<F: ShortFft> Transform<F> {
         room: &mut F::Room,
     ) -> bool {
         let (exp, mut fits) = (ComplexExp::get(), true);
-        let mut steps = [Complex::splat(simd, 0.0, 0.0); BATCH];
+        let (mut steps, mut batch) = ([Complex::splat(simd, 0.0, 0.0); BATCH], [Block::zeroed(); BATCH]);
         for at in 0..strip[0].len() {
-            for (stack, group) in column.as_chunks_mut().0.iter_mut().zip(strip.iter()) {
+            for (i, (stack, group)) in column.as_chunks_mut().0.iter_mut().zip(strip.iter()).enumerate() {
+                if let Some(later) = strip.get(i + 2) {
+                    prefetch(simd, &later[at]);
+                }
                 *stack = group[at];
             }
             fits &= self.down.run(simd, column, room);
@@ -124,13 +118,10 @@ impl<F: ShortFft> Transform<F> {
                 *step = exp.at(turns * k as f64);
             }
             for (groups, k) in strip.chunks_exact_mut(BATCH / LANES).zip((0..).step_by(BATCH)) {
-                let (root, mut batch) = (exp.at(turns * k as f64), [Block::zeroed(); BATCH]);
                 groups.iter().for_each(|group| prefetch(simd, &group[at]));
-                for (i, block) in batch.iter_mut().enumerate() {
-                    *block = column[self.down.place(k + i)];
-                }
-                for (block, &step) in batch.iter_mut().zip(&steps) {
-                    *block = F::turn(block, root.times(step));
+                let root = exp.at(turns * k as f64);
+                for (i, (block, &step)) in batch.iter_mut().zip(&steps).enumerate() {
+                    *block = F::turn(&column[self.down.place(k + i)], root.times(step));
                 }
                 for (group, &stack) in groups.iter_mut().zip(batch.as_chunks().0) {
                     group[at] = Block::transpose(simd, stack);

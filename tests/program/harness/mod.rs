@@ -110,10 +110,14 @@ impl Process {
 
     pub fn wait_for_log(&mut self, words: &str) {
         wait_until(words, || {
-            let (has_ended, log) = (self.child.try_wait().unwrap().is_some(), self.log());
+            let (has_ended, log) = (!self.is_running(), self.log());
             assert!(log.contains(words) || !has_ended, "it ended without saying {words:?}:\n{log}");
             log.contains(words)
         });
+    }
+
+    pub fn is_running(&mut self) -> bool {
+        self.child.try_wait().unwrap().is_none()
     }
 
     /// Sends the signal of this name, such as `TERM`.

@@ -98,10 +98,8 @@ impl Singles {
         self.set_terms(simd, strip.layers(), room);
         let (zero, mut rest) = (f32x8::splat(simd, 0.0), &room.terms[..]);
         for (tile, [re, im]) in strip.tiles().zip(&mut room.moments) {
-            let (mut moments, terms);
-            (moments, (terms, rest)) =
-                ([Complex { re: zero, im: zero }; WIDE_MOMENTS], rest.split_at(tile.layers.len()));
-            for &(u, term) in terms {
+            let mut moments = [Complex { re: zero, im: zero }; WIDE_MOMENTS];
+            for &(u, term) in rest.split_off(..tile.layers.len()).expect("each layer has its terms") {
                 let mut power = u;
                 moments[0] = moments[0] + term;
                 for moment in &mut moments[1..] {

@@ -284,3 +284,50 @@ impl Scan {
         self.bound = self.bound.max(bounds.reduce_max());
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::PI;
+
+    use super::*;
+
+    /// Two peaks of the heights 0.97 and 1, at these positions. Their spectrum is the outer four fifths of the band, so
+    /// they fall steeply, and have no side lobe that the quick way would examine.
+    struct TwoPeaks([f64; 2]);
+
+    impl TwoPeaks {
+        fn at(&self, k: i64) -> f64 {
+            let shape = |d: f64| (0.3 * PI * d).cos() * (0.2 * PI * d).sin() / (0.2 * PI * d);
+            0.97 * shape(k as f64 - self.0[0]) + shape(k as f64 - self.0[1])
+        }
+    }
+
+    impl Samples for TwoPeaks {
+        fn read<S: Simd>(&self, _: S, first: i64, re: &mut [f64], im: &mut [f64]) {
+            re.iter_mut().zip(first..).for_each(|(sample, k)| *sample = self.at(k));
+            im.fill(0.0);
+        }
+
+        fn most(&self, first: i64) -> f64 {
+            (first..first + PIECE as i64).map(|k| self.at(k).abs()).fold(0.0, f64::max)
+        }
+
+        fn factor<S: Simd>(&self, k: f64x8<S>) -> f64x8<S> {
+            f64x8::splat(k.simd, 1.0)
+        }
+    }
+
+    /// Close to one sample, the other sample of the peak's cell is low enough to be dismissed.
+    #[test]
+    fn the_quick_scan_finds_a_peak_beside_the_border_of_a_stretch_a_piece_or_a_vector() {
+        for border in [0, PIECE, LANES].map(|offset| (5 * STRETCH + offset) as f64) {
+            for place in [-1.875, -1.125, -0.875, -0.5, -0.125, 0.125, 0.875].map(|offset| border + offset) {
+                let (rule, samples) = (&*BANDLIMITED, TwoPeaks([100.5, place]));
+                let (part, cells) = (Part::Modulus, 0..10 * STRETCH as i64);
+                let mut scan = Scan { rule, part, cells, best: f64::MIN, position: 0.0, bound: f64::MIN };
+                crate::vectorize!(simd => scan.run(simd, &samples));
+                assert!((scan.best - 1.0).abs() < 1e-3 && scan.position == place, "{place}: {}", scan.best);
+            }
+        }
+    }
+}

@@ -1,14 +1,13 @@
 //! Whether a coordinator's memory and latency stay flat through a month, with the computing left out.
 //!
-//! The jobs are copies of the published one, and the workers report its real outcomes. Each day a thousand new
-//! workers join, as a batch system would send them, and each leases, renews and reports a task. One in ten is
-//! then pre-empted in another, and one in ten vanishes without a goodbye. They take over the TLS connections
-//! of the day before, but for one in fifty, since handshakes would take most of the time.
+//! The jobs are copies of the one that the last release published, and the workers report its real outcomes. Each
+//! day a thousand new workers join, as a batch system would send them, and each leases, renews and reports a task.
+//! One in ten is then pre-empted in another, and one in ten vanishes without a goodbye. They take over the TLS
+//! connections of the day before, but for one in fifty, since handshakes would take most of the time.
 //!
 //! `MONTH_DAYS` sets the days, and `MONTH_TASKS` the tasks of each worker on each.
 
 use std::collections::VecDeque;
-use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -128,7 +127,7 @@ pub async fn run(backends: &[Backend]) {
     let (days, daily) = (setting("MONTH_DAYS", 30), setting("MONTH_TASKS", 1));
     assert!(days >= 3, "MONTH_DAYS must be at least 3");
     let record =
-        Certificate::read(&Path::new(env!("CARGO_MANIFEST_DIR")).join("results/certificate.json")).unwrap();
+        Certificate::from_json(include_bytes!("../../tests/releases/5a1a194/published.json")).unwrap();
     println!("database  day  leases  median ms  p99 ms  memory MB");
     let mut is_flat = true;
     for &backend in backends {

@@ -45,7 +45,7 @@ fn every_known_prime_count_is_enclosed() {
 fn a_range_gets_the_hull_of_its_slices_and_a_short_one_less_than_its_row() {
     let sandbox = Sandbox::new();
     let said = sandbox.run("bound psi --from 1e12 --to 3e15").expect(0, "").stdout;
-    assert!(said.starts_with("For all real x with") && said.contains("0.872146"), "{said}");
+    assert!(said.starts_with("For all real x with") && said.contains("0.872153"), "{said}");
     let [row, part] = ["6.4e13", "3.3e13"]
         .map(|to| ends(&sandbox.json(&format!("bound psi --from 3.2e13 --to {to}"))["remainder"]));
     assert!(row[0] <= part[0] && part[1] < row[1] - 0.1, "{row:?} {part:?}");

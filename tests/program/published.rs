@@ -1,5 +1,7 @@
 //! All that `results/` says must follow from its certificate.
 
+use std::collections::BTreeMap;
+use std::f64::consts::PI;
 use std::fs;
 use std::process::Command;
 
@@ -10,6 +12,14 @@ use serde_json::Value;
 use crate::harness::Sandbox;
 
 const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/results");
+
+/// Where the rows of Büthe's tables end.
+const PAPERS_END: u128 = 1024 * 10u128.pow(16);
+
+// These three restate what the page says of the certificate.
+const HEIGHT: u64 = 43_486_543_872;
+const WITHIN_TOLERANCE_TO: u128 = 32 * 10u128.pow(16);
+const COUNTS_END: u128 = 8192 * 10u128.pow(16);
 
 fn read(name: &str) -> String {
     fs::read_to_string(format!("{FOLDER}/{name}")).unwrap()
@@ -38,14 +48,30 @@ fn point(cell: &str) -> u128 {
     cell.parse::<Point>().expect(cell).get()
 }
 
-/// Those in the paper's range.
-fn analytic_rows(table: &Value) -> Vec<&Value> {
+fn analytic_rows(table: &Value, end: u128) -> Vec<&Value> {
     let rows = table["rows"].as_array().unwrap().iter();
-    rows.filter(|row| row["method"] == "analytic" && ends(row)[0] < 10u128.pow(19)).collect()
+    rows.filter(|row| row["method"] == "analytic" && ends(row)[1] <= end).collect()
 }
 
 fn ends(row: &Value) -> [u128; 2] {
     ["from", "to"].map(|end| point(row[end].as_str().unwrap()))
+}
+
+/// N(t) at the top of each finished band.
+fn zeros_at_borders(certificate: &str) -> BTreeMap<u64, u64> {
+    let (certificate, mut found): (Value, _) = (certificate.parse().unwrap(), BTreeMap::new());
+    let whole = |number: &Value| number.as_u64().unwrap();
+    for entry in certificate["tasks"].as_array().unwrap() {
+        let (task, outcome) = (&entry["task"], &entry["outcome"]);
+        if let Some(counts) = outcome["unweighted"]["counts"].as_array() {
+            let [from, to, width] = ["from", "to", "width"].map(|name| whole(&task["unweighted"][name]));
+            let tops = (from / width + 1..).map(|i| to.min(i * width));
+            found.extend(tops.zip(counts[1..].iter().map(whole)));
+        } else if outcome["band"].is_object() {
+            found.insert(whole(&task["band"]["to"]), whole(&outcome["band"]["zeros_through"]));
+        }
+    }
+    found
 }
 
 /// A line of a table: x, and the paper's bounds around ours.
@@ -58,9 +84,11 @@ fn the_certificate_verifies_and_gives_the_other_files() {
     let sandbox = Sandbox::new();
     fs::create_dir(sandbox.path("paper")).unwrap();
     // One of our figures in each kind of table is falsified.
-    let page = ["| 0.8955 |", "| −0.6681 |", "| 8.7950e-5 |"].iter().fold(read("README.md"), |page, cell| {
-        assert!(page.contains(cell), "{cell}");
-        page.replace(cell, "| 0 |")
+    let falsified = [("## The statements", 1), ("## Table 1", 2), ("### θ", 2)];
+    let page = falsified.iter().fold(read("README.md"), |page, &(heading, column)| {
+        let cell = format!("| {} |", table(heading)[0][column]);
+        assert!(page.contains(&cell), "{cell}");
+        page.replace(&cell, "| 0 |")
     });
     fs::write(sandbox.path("README.md"), page).unwrap();
     fs::write(sandbox.path("prime-counts.csv"), read("prime-counts.csv")).unwrap();
@@ -89,7 +117,7 @@ fn the_certificate_verifies_and_gives_the_other_files() {
 #[test]
 fn the_tables_are_the_certificates_and_as_sharp_as_the_papers() {
     let found = with_certificate().json("table c.json --digits 4");
-    let rows = analytic_rows(&found);
+    let rows = analytic_rows(&found, PAPERS_END);
     assert_eq!(rows.len(), 31);
     for (heading, function, columns) in [
         ("## Table 1", "psi", &["lower", "min_at_most", "max_at_least", "upper"][..]),
@@ -103,17 +131,62 @@ fn the_tables_are_the_certificates_and_as_sharp_as_the_papers() {
             let ours: Vec<f64> = columns.iter().map(|name| row[function][name].as_f64().unwrap()).collect();
             assert_eq!(ours, line[2..line.len() - 1].iter().map(|cell| number(cell)).collect::<Vec<_>>());
             assert!(lower <= ours[0] && ours[ours.len() - 1] <= upper, "{line:?}");
-            assert!(row["within_tolerance"] == true || x > 10u128.pow(17), "{line:?}");
+            assert!(row["within_tolerance"] == true || 2 * x > WITHIN_TOLERANCE_TO, "{line:?}");
         }
     }
 
     let (lines, statements) = (table("## The statements"), found["statements"].as_array().unwrap());
     assert_eq!(lines.len(), statements.len());
     for (line, statement) in lines.iter().zip(statements) {
-        assert!(statement["proved"] == true && statement["to"] == "10240000000000000000");
+        assert!(statement["proved"] == true && ends(statement)[1] >= PAPERS_END, "{statement}");
         assert!(statement["sharpest"] == number(&line[1]) && statement["from"] == *line[2], "{line:?}");
     }
-    assert!(statements[0]["name"] == "psi" && statements[0]["sharpest"].as_f64().unwrap() < 0.94);
+    assert!(statements[0]["name"] == "psi" && statements[0]["sharpest"].as_f64().unwrap() <= 0.94);
+}
+
+/// The release's higher bands have weights, and none of its tasks is among today's.
+#[test]
+fn the_certificate_of_the_release_agrees_and_is_hardly_sharper_anywhere() {
+    let released = include_str!("../releases/5a1a194/published.json");
+    let sandbox = with_certificate();
+    fs::write(sandbox.path("old.json"), released).unwrap();
+    assert_eq!(sandbox.json("verify old.json")["complete"], true);
+    let [new, old] = ["c.json", "old.json"].map(|name| sandbox.json(&format!("table {name}")));
+    let [new, old] = [&new, &old].map(|table| analytic_rows(table, PAPERS_END));
+    assert_eq!((new.len(), old.len()), (31, 31));
+    for (new, old) in new.into_iter().zip(old) {
+        for (side, witness, sign) in [("lower", "min_at_most", -1.0), ("upper", "max_at_least", 1.0)] {
+            let size = |row: &Value, function: &str, name: &str| sign * row[function][name].as_f64().unwrap();
+            for function in ["psi", "pi_star"] {
+                assert!(size(new, function, side) <= size(old, function, side) + 0.005, "{new} {old}");
+            }
+            for (one, other) in [(new, old), (old, new)] {
+                assert!(size(one, "psi", witness) <= size(other, "psi", side), "{new} {old}");
+            }
+        }
+    }
+
+    let (new, old) = (zeros_at_borders(&read("certificate.json")), zeros_at_borders(released));
+    let common: Vec<_> = old.iter().filter_map(|(border, count)| Some((count, new.get(border)?))).collect();
+    assert!(common.len() > 100 && common.iter().all(|(old, new)| old == new), "{common:?}");
+}
+
+#[test]
+fn the_audits_cover_the_sieve_the_highest_band_and_the_lowest_bands_that_set_a_constant() {
+    let verdict = with_certificate().json("verify c.json");
+    let certificate: Value = read("certificate.json").parse().unwrap();
+    let tasks = certificate["tasks"].as_array().unwrap();
+    let is_audited = |wanted: &dyn Fn(&Value) -> bool| {
+        tasks.iter().any(|entry| wanted(&entry["task"]) && entry["audited_by"].is_string())
+    };
+    assert!(verdict["height"] == HEIGHT && is_audited(&|task| task["unweighted"]["to"] == HEIGHT));
+    assert!(is_audited(&|task| task["sieve"].is_object()));
+    for headline in verdict["headlines"].as_array().unwrap().iter().filter(|it| it["method"] == "analytic") {
+        let has_row = |rows: &Vec<Value>| rows.iter().any(|row| ends(row) == ends(headline));
+        assert!(is_audited(&|task| task["band"]["rows"].as_array().is_some_and(has_row)), "{headline}");
+    }
+    let finished = tasks.iter().filter(|entry| !entry["outcome"].is_null()).count();
+    assert!(100 * verdict["audited"].as_array().unwrap().len() >= finished);
 }
 
 #[test]
@@ -125,11 +198,16 @@ fn the_bounds_for_all_x_are_the_programs() {
         let (best, alone) = (&ask("")["relative"], &ask("--self-contained")["relative"]);
         assert!(best["lower"] == -number(&line[2]) && best["upper"] == number(&line[4]), "{line:?} {best}");
         assert!(alone["upper"] == number(&line[5]), "{line:?} {alone}");
-        assert!([1, 3].iter().all(|&i| number(&line[i + 1]) < 1.06 * number(&line[i])), "{line:?}");
+        assert!([1, 3].iter().all(|&i| number(&line[i + 1]) < number(&line[i])), "{line:?}");
     }
 
-    let epsilon = &sandbox.json("table c.json --digits 3")["further_statements"][1]["sharpest"];
-    assert!(*epsilon == 6.26e-9 && read("README.md").contains("(1 + 6.26·10⁻⁹)·x"), "{epsilon}");
+    let said = sandbox.run("table c.json --digits 3").expect(0, "").stdout;
+    let factors: Vec<_> =
+        said.lines().filter_map(|line| line.split_once("θ(x) ≤ ")?.1.split_once("·x")).collect();
+    assert_eq!(factors.len(), 2);
+    for (factor, _) in factors {
+        assert!(["README.md", "../README.md"].iter().all(|page| read(page).contains(factor)), "{factor}");
+    }
     sandbox.run("plot c.json --to 5").expect(2, "no row ends");
 }
 
@@ -151,12 +229,14 @@ fn exact_prime_counts_lie_just_inside_the_bounds() {
     };
     let points: Vec<(u128, f64)> = read("prime-counts.csv").lines().skip(1).map(remainder).collect();
     let found = with_certificate().json("table c.json");
-    let rows = analytic_rows(&found);
+    let rows = analytic_rows(&found, COUNTS_END);
     assert_eq!(points.len(), 2 * rows.len());
     for (row, peaks) in rows.iter().zip(points.chunks(2)) {
         let [from, to] = ends(row);
         let [lower, upper] = ["lower", "upper"].map(|side| row["pi"][side].as_f64().unwrap());
-        let most = if row["within_tolerance"] == true { 0.063 } else { 0.23 };
+        // Beyond the tolerance, the allowance π√x/T makes most of the gap.
+        let most =
+            0.063 + if to <= WITHIN_TOLERANCE_TO { 0.0 } else { PI * (to as f64).sqrt() / HEIGHT as f64 };
         assert!(peaks.iter().all(|(x, _)| (from..=to).contains(x)), "{peaks:?}");
         for gap in [peaks[0].1 - lower, upper - peaks[1].1] {
             assert!(0.0 < gap && gap < most, "{peaks:?} in {row}");
@@ -168,11 +248,9 @@ fn exact_prime_counts_lie_just_inside_the_bounds() {
 #[test]
 fn the_bands_hold_as_many_zeros_as_platt_found() {
     let border: u64 = 114 << 28;
-    let certificate: Value = serde_json::from_str(&read("certificate.json")).unwrap();
-    let mut tasks = certificate["tasks"].as_array().unwrap().iter();
-    let band = &tasks.find(|entry| entry["task"]["band"]["to"] == border).unwrap()["outcome"]["band"];
+    let below = zeros_at_borders(&read("certificate.json"))[&border];
     let rest = Sandbox::new().json(&format!("zeros count --from {border} --to 30610046000"));
-    assert_eq!(band["zeros_through"].as_u64().unwrap() + rest["count"].as_u64().unwrap(), 103_800_788_359);
+    assert_eq!(below + rest["count"].as_u64().unwrap(), 103_800_788_359);
 }
 
 #[test]

@@ -45,10 +45,7 @@ def numbers(results: Results, page: tables.Page) -> str:
     analytic = [row for row in results.table["rows"] if row["method"] == "analytic"]
     statements, pairs = page.table(tables.STATEMENTS), page.table(tables.PAIRS)
     last_count = int((results.folder / "prime-counts.csv").read_text().split()[-1].split(",")[0])
-    bands = [entry["task"]["band"] for entry in results.finished if "band" in entry["task"]]
-    weighted = [int(row["to"]) for band in bands if band["from"] for row in band["rows"]]
     switches = {
-        "WeightedBands": bool(weighted),
         "Unfinished": any("height_reached" in row for row in analytic),
         "ThetaAlone": results.further["theta_relative"]["self_contained"],
     }
@@ -71,7 +68,6 @@ def numbers(results: Results, page: tables.Page) -> str:
         "Tasks": len(results.finished),
         "Audited": len(results.verdict["audited"]),
         "Cost": cost(results),
-        "WeightedEnd": number(tables.end(str(max(weighted)))) if weighted else "",
         "CountsEnd": number(tables.end(next(row["to"] for row in analytic if int(row["to"]) >= last_count))),
     }
     return (

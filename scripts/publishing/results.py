@@ -19,6 +19,8 @@ class Results:
         for reliance in certificate["relies_on"]:
             if reliance["kind"] == "assumption" and reliance["name"] != "arithmetic":
                 raise ValueError(f"the paper does not make the assumption {reliance['name']}")
+        if any(entry["task"]["band"]["from"] > 0 for entry in self.finished if "band" in entry["task"]):
+            raise ValueError("the paper does not cover higher bands with weights")
         further = self.ask("table", self.path, "--digits", "5")["further_statements"]
         self.further = {statement["name"]: statement for statement in further}
         if not self.further.get("theta_relative", {}).get("proved"):

@@ -100,6 +100,7 @@ fn the_certificate_verifies_and_gives_the_other_files() {
         String::from_utf8(ran.unwrap().stderr).unwrap()
     };
     assert!(publish("README.md").contains("Nothing was written"));
+    assert!(publish("../tests/releases/5a1a194/published.json").contains("higher bands with weights"));
     assert_eq!(publish("certificate.json"), "");
     for name in [
         "README.md",
@@ -144,7 +145,7 @@ fn the_tables_are_the_certificates_and_as_sharp_as_the_papers() {
     assert!(statements[0]["name"] == "psi" && statements[0]["sharpest"].as_f64().unwrap() <= 0.94);
 }
 
-/// The release's higher bands have weights, and none of its tasks is among today's.
+/// It is a second computation of the paper's rows, whose higher bands have weights.
 #[test]
 fn the_certificate_of_the_release_agrees_and_is_hardly_sharper_anywhere() {
     let released = include_str!("../releases/5a1a194/published.json");

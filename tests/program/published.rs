@@ -1,7 +1,6 @@
 //! All that `results/` says must follow from its certificate.
 
 use std::collections::BTreeMap;
-use std::f64::consts::PI;
 use std::fs;
 use std::process::Command;
 
@@ -142,7 +141,7 @@ fn the_tables_are_the_certificates_and_as_sharp_as_the_papers() {
         assert!(statement["proved"] == true && ends(statement)[1] >= PAPERS_END, "{statement}");
         assert!(statement["sharpest"] == number(&line[1]) && statement["from"] == *line[2], "{line:?}");
     }
-    assert!(statements[0]["name"] == "psi" && statements[0]["sharpest"].as_f64().unwrap() <= 0.94);
+    assert!(statements[0]["name"] == "psi" && statements[0]["sharpest"].as_f64().unwrap() < 0.94);
 }
 
 /// It is a second computation of the paper's rows, whose higher bands have weights.
@@ -159,7 +158,7 @@ fn the_certificate_of_the_release_agrees_and_is_hardly_sharper_anywhere() {
         for (side, witness, sign) in [("lower", "min_at_most", -1.0), ("upper", "max_at_least", 1.0)] {
             let size = |row: &Value, function: &str, name: &str| sign * row[function][name].as_f64().unwrap();
             for function in ["psi", "pi_star"] {
-                assert!(size(new, function, side) <= size(old, function, side) + 0.005, "{new} {old}");
+                assert!(size(new, function, side) <= size(old, function, side) + 0.002, "{new} {old}");
             }
             for (one, other) in [(new, old), (old, new)] {
                 assert!(size(one, "psi", witness) <= size(other, "psi", side), "{new} {old}");
@@ -235,9 +234,8 @@ fn exact_prime_counts_lie_just_inside_the_bounds() {
     for (row, peaks) in rows.iter().zip(points.chunks(2)) {
         let [from, to] = ends(row);
         let [lower, upper] = ["lower", "upper"].map(|side| row["pi"][side].as_f64().unwrap());
-        // Beyond the tolerance, the allowance π√x/T makes most of the gap.
-        let most =
-            0.063 + if to <= WITHIN_TOLERANCE_TO { 0.0 } else { PI * (to as f64).sqrt() / HEIGHT as f64 };
+        let gaps = [(WITHIN_TOLERANCE_TO, 0.063), (PAPERS_END, 0.23), (COUNTS_END, 0.61)];
+        let (_, most) = gaps.into_iter().find(|&(end, _)| to <= end).unwrap();
         assert!(peaks.iter().all(|(x, _)| (from..=to).contains(x)), "{peaks:?}");
         for gap in [peaks[0].1 - lower, upper - peaks[1].1] {
             assert!(0.0 < gap && gap < most, "{peaks:?} in {row}");

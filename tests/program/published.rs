@@ -73,6 +73,13 @@ fn zeros_at_borders(certificate: &str) -> BTreeMap<u64, u64> {
     found
 }
 
+/// A cell such as 5.1e19 as a sentence has it, 5.1·10¹⁹.
+fn typeset(cell: &str) -> String {
+    let (digits, power) = cell.split_once('e').expect(cell);
+    let raised = |digit: char| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(digit.to_digit(10).unwrap() as usize).unwrap();
+    format!("{digits}·10{}", power.chars().map(raised).collect::<String>())
+}
+
 /// A line of a table: x, and the paper's bounds around ours.
 fn papers(line: &[String]) -> (u128, f64, f64) {
     (point(&line[0]), number(&line[1]), number(&line[line.len() - 1]))
@@ -200,15 +207,40 @@ fn the_bounds_for_all_x_are_the_programs() {
         assert!(alone["upper"] == number(&line[5]), "{line:?} {alone}");
         assert!([1, 3].iter().all(|&i| number(&line[i + 1]) < number(&line[i])), "{line:?}");
     }
-
-    let said = sandbox.run("table c.json --digits 3").expect(0, "").stdout;
-    let factors: Vec<_> =
-        said.lines().filter_map(|line| line.split_once("θ(x) ≤ ")?.1.split_once("·x")).collect();
-    assert_eq!(factors.len(), 2);
-    for (factor, _) in factors {
-        assert!(["README.md", "../README.md"].iter().all(|page| read(page).contains(factor)), "{factor}");
-    }
     sandbox.run("plot c.json --to 5").expect(2, "no row ends");
+}
+
+#[test]
+fn the_headlines_are_the_certificates() {
+    let (front, page) = (read("../README.md"), read("README.md"));
+    let said = with_certificate().run("table c.json --digits 3").expect(0, "").stdout;
+    let between = |start: &str, end: &str| -> Vec<String> {
+        let found = said.lines().filter_map(|line| Some(line.split_once(start)?.1.split_once(end)?.0.into()));
+        found.collect()
+    };
+    let (factors, slopes) = (between("θ(x) ≤ ", "·x"), between("|ψ(x) − x| ≤ ", "·x + 0.94√x"));
+    assert_eq!((factors.len(), slopes.len()), (2, 2));
+    for factor in factors {
+        assert!(front.contains(&factor) && page.contains(&factor), "{factor}");
+    }
+
+    let statements = table("## The statements");
+    let (psi, pi) = (&statements[0], &statements[5]);
+    for words in [
+        format!("≤ {}·x + 0.94·√x | from 11 on |", slopes[0]),
+        format!("{}·x + 0.94·√x", slopes[1]),
+        format!("≤ {}·√x | from {} to {} |", psi[1], psi[2], typeset(&psi[3])),
+        format!("π(x) < li(x) | from {} to {} |", pi[2], typeset(&pi[3])),
+    ] {
+        assert!(front.contains(&words), "{words}");
+    }
+    let zeros = zeros_at_borders(&read("certificate.json"))[&HEIGHT];
+    for words in [
+        format!("π(x) < li(x) up to {}", typeset(&pi[3])),
+        format!("{zeros} zeros up to the height {HEIGHT}"),
+    ] {
+        assert!(page.replace(',', "").contains(&words), "{words}");
+    }
 }
 
 #[test]

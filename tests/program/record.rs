@@ -94,3 +94,14 @@ fn the_work_of_two_machines_is_merged_whichever_has_done_more() {
         assert!(is_audited(checkout) && !log.contains("computing"), "{log}");
     }
 }
+
+#[test]
+fn a_missing_certificate_and_the_database_of_another_job_are_refused() {
+    let (checkout, next) = (checkout(), checkout_of("--from 100 --to 300 --audit 1"));
+    compute_once(&checkout);
+    fs::rename(next.path(PARTIAL), checkout.path(PARTIAL)).unwrap();
+    let given = fs::read(checkout.path(PARTIAL)).unwrap();
+    record(&checkout, 1).0.wait().expect(2, "holds another job");
+    assert!(fs::read(checkout.path(PARTIAL)).unwrap() == given);
+    record(&next, 1).0.wait().expect(2, "partial.json is missing");
+}

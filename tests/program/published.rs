@@ -1,7 +1,8 @@
 //! All that `results/` says must follow from its certificate.
 
 use std::collections::BTreeMap;
-use std::fs;
+use std::fs::{self, Permissions};
+use std::os::unix::fs::PermissionsExt;
 use std::process::Command;
 
 use psibound_bounds::Point;
@@ -273,6 +274,23 @@ fn exact_prime_counts_lie_just_inside_the_bounds() {
             assert!(0.0 < gap && gap < most, "{peaks:?} in {row}");
         }
     }
+}
+
+#[test]
+fn the_exact_counts_are_at_the_witnesses_and_only_a_missing_one_is_asked_for() {
+    let (sandbox, counts) = (Sandbox::new(), read("prime-counts.csv"));
+    let first = counts.lines().nth(1).unwrap();
+    fs::write(sandbox.path("certificate.json"), read("certificate.json")).unwrap();
+    fs::write(sandbox.path("prime-counts.csv"), counts.replace(&format!("{first}\n"), "")).unwrap();
+    fs::write(sandbox.path("primecount"), "#!/bin/sh\necho $1").unwrap();
+    fs::set_permissions(sandbox.path("primecount"), Permissions::from_mode(0o755)).unwrap();
+    let path = format!("{}:{}", sandbox.path("").display(), std::env::var("PATH").unwrap());
+    let mut python = Command::new("python3");
+    python.args(["-B", &format!("{FOLDER}/../scripts/publishing/counts.py")]).env("PATH", path);
+    assert!(python.arg(sandbox.path("")).arg(COUNTS_END.to_string()).status().unwrap().success());
+    let (x, _) = first.split_once(',').unwrap();
+    let written = fs::read_to_string(sandbox.path("prime-counts.csv")).unwrap();
+    assert_eq!(written, counts.replace(first, &format!("{x},{x}")));
 }
 
 /// Platt, Isolating some non-trivial zeros of zeta, Math. Comp. 86 (2017).

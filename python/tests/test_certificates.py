@@ -28,7 +28,7 @@ def test_the_table_and_the_verdict_are_those_of_the_command(certificate):
 
 def test_the_published_certificate_verifies_and_gives_the_carried_answers():
     published = CHECKOUT / "results/certificate.json"
-    assert psibound.verify(published)["valid"]
+    assert psibound.verify(published)["complete"]
     assert psibound.bound("theta", start=2) == psibound.bound("theta", start=2, certificate=published)
 
 

@@ -17,8 +17,8 @@ const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/results");
 const PAPERS_END: u128 = 1024 * 10u128.pow(16);
 
 // These three restate what the page says of the certificate.
-const HEIGHT: u64 = 43_486_543_872;
-const WITHIN_TOLERANCE_TO: u128 = 32 * 10u128.pow(16);
+const HEIGHT: u64 = 100_000_000_000;
+const WITHIN_TOLERANCE_TO: u128 = 128 * 10u128.pow(16);
 const COUNTS_END: u128 = 8192 * 10u128.pow(16);
 
 fn read(name: &str) -> String {
@@ -187,6 +187,7 @@ fn the_audits_cover_the_sieve_the_highest_band_and_the_lowest_bands_that_set_a_c
     let is_audited = |wanted: &dyn Fn(&Value) -> bool| {
         tasks.iter().any(|entry| wanted(&entry["task"]) && entry["audited_by"].is_string())
     };
+    assert_eq!(verdict["complete"], true);
     assert!(verdict["height"] == HEIGHT && is_audited(&|task| task["unweighted"]["to"] == HEIGHT));
     assert!(is_audited(&|task| task["sieve"].is_object()));
     for headline in verdict["headlines"].as_array().unwrap().iter().filter(|it| it["method"] == "analytic") {
@@ -267,7 +268,7 @@ fn exact_prime_counts_lie_just_inside_the_bounds() {
     for (row, peaks) in rows.iter().zip(points.chunks(2)) {
         let [from, to] = ends(row);
         let [lower, upper] = ["lower", "upper"].map(|side| row["pi"][side].as_f64().unwrap());
-        let gaps = [(WITHIN_TOLERANCE_TO, 0.063), (PAPERS_END, 0.23), (COUNTS_END, 0.61)];
+        let gaps = [(WITHIN_TOLERANCE_TO, 0.063), (PAPERS_END, 0.1), (COUNTS_END, 0.28)];
         let (_, most) = gaps.into_iter().find(|&(end, _)| to <= end).unwrap();
         assert!(peaks.iter().all(|(x, _)| (from..=to).contains(x)), "{peaks:?}");
         for gap in [peaks[0].1 - lower, upper - peaks[1].1] {

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use psibound_bounds::{Certificate, Headline, Method, NUMERICS_VERSION, Outcome};
+use psibound_bounds::{Certificate, Headline, Method, NUMERICS_VERSION, Outcome, Statement};
 use serde::Serialize;
 
 use super::cost::Cost;
@@ -25,6 +25,8 @@ pub struct Verdict {
     /// The tasks that the file says were audited.
     audited: Vec<usize>,
     cost: Option<Cost>,
+    #[serde(skip)]
+    statements: Vec<Statement>,
     #[serde(skip)]
     finished: usize,
     #[serde(skip)]
@@ -90,21 +92,27 @@ impl Verdict {
             height_recomputed: table.height_recomputed(plan, recomputed),
             audited,
             cost,
+            statements: table.statements.clone(),
             finished,
             tasks,
         }
     }
 }
 
-fn describe(headline: &Headline) -> String {
+fn describe(headline: &Headline, statements: &[Statement]) -> String {
     let Headline { name, sharpest, bound, recomputed, allowance, trusted, rows, rows_recomputed, .. } =
         headline;
     let [from, to] = [headline.from, headline.to].map(units::point);
+    // The row's bound can then be worse than the statement allows.
+    let ends_inside = statements.iter().find(|it| it.name == *name && it.to < headline.to);
+    let place = ends_inside.map_or("where".into(), |it| {
+        format!("in which the statement ends, at {}; on the whole row", units::point(it.to))
+    });
     let parts = match headline.method {
         Method::Sieve if *trusted == 0.0 => "whose sieve was recomputed".into(),
         Method::Sieve => "whose sieve is taken on trust".into(),
         _ => format!(
-            "where R's bound is {bound:.4} = {recomputed:.4} recomputed + {allowance:.4} allowance + {trusted:.4} on trust"
+            "{place} R's bound is {bound:.4} = {recomputed:.4} recomputed + {allowance:.4} allowance + {trusted:.4} on trust"
         ),
     };
     format!(
@@ -127,7 +135,7 @@ impl fmt::Display for Verdict {
             let share = units::percent(height_recomputed as f64 / height as f64);
             format!("riemann, on which the self-contained bounds rest too: {share} of the heights up to {height} were recomputed")
         });
-        let headlines = self.headlines.iter().map(describe).chain(zeros).collect();
+        let headlines = self.headlines.iter().map(|it| describe(it, &self.statements)).chain(zeros).collect();
         let lists = [
             ("Checked", &self.checked),
             ("How much of each bound was recomputed", &headlines),

@@ -199,6 +199,23 @@ fn the_audits_cover_the_sieve_the_highest_band_and_the_lowest_bands_that_set_a_c
 }
 
 #[test]
+fn verify_says_when_a_statement_ends_inside_the_row_that_sets_its_constant() {
+    let sandbox = with_certificate();
+    let [table, verdict] = ["table c.json", "verify c.json"].map(|command| sandbox.json(command));
+    let said = sandbox.run("verify c.json").expect(0, "").stdout;
+    let ends_inside = |i: usize| {
+        let (statement, row) = (&table["statements"][i], &verdict["headlines"][i]);
+        let start = format!("  - {} ", statement["name"].as_str().unwrap());
+        let line = said.lines().find(|line| line.starts_with(&start)).expect(&said);
+        let quoted = line.split_once("the statement ends, at ").and_then(|(_, rest)| rest.split_once(';'));
+        let end = Some(ends(statement)[1]).filter(|&end| end < ends(row)[1]);
+        assert_eq!(quoted.map(|(end, _)| point(end)), end, "{line}");
+        end.is_some()
+    };
+    assert!((1..6).contains(&(0..6).filter(|&i| ends_inside(i)).count()), "{said}");
+}
+
+#[test]
 fn the_bounds_for_all_x_are_the_programs() {
     let (sandbox, lines) = (with_certificate(), table("### θ"));
     assert_eq!(lines.len(), 9);

@@ -1,5 +1,6 @@
 //! What can go wrong on either side of the coordinator's API, and how it crosses the wire.
 
+use std::fmt::Display;
 use std::io;
 use std::net::SocketAddr;
 use std::path::PathBuf;
@@ -74,12 +75,14 @@ impl From<StoreError> for Status {
         match error {
             StoreError::NoJob(_) | StoreError::NoWorker => Self::not_found(error.to_string()),
             StoreError::Json(_) => Self::data_loss(error.to_string()),
-            // A full disk may be emptied: workers keep their outcomes and try again.
-            StoreError::Sql(_) | StoreError::Unwritten(_) => {
-                Self::unavailable(format!("its database failed: {error}"))
-            }
+            StoreError::Sql(_) | StoreError::Unwritten(_) => failed_database(&error),
         }
     }
+}
+
+/// A full disk may be emptied: workers keep their outcomes and try again.
+pub(crate) fn failed_database(cause: &dyn Display) -> Status {
+    Status::unavailable(format!("its database failed: {cause}"))
 }
 
 /// A failed call, as its caller sees it.

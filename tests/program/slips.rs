@@ -124,7 +124,11 @@ fn a_database_that_is_taken_away_is_not_written_unseen() {
     let mut cluster = Cluster::new(1);
     fs::rename(cluster.path("jobs.db"), cluster.path("away.db")).unwrap();
     cluster.coordinator.wait_for_log("jobs.db has been moved, replaced or deleted");
-    cluster.admin(&format!("submit {SMALL_JOB}")).expect(1, "its database failed");
+    cluster
+        .admin(&format!("submit {SMALL_JOB}"))
+        .expect(1, "its database failed")
+        .expect(1, "has been moved");
+    cluster.admin("status 1").expect(2, "there is no job 1");
     fs::rename(cluster.path("away.db"), cluster.path("jobs.db")).unwrap();
     assert_eq!(cluster.ask(&format!("submit {SMALL_JOB}"))["id"], 1);
 }

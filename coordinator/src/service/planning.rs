@@ -8,14 +8,18 @@ use tokio::sync::OwnedSemaphorePermit;
 use tonic::{Status, Streaming};
 
 use super::Service;
+use crate::error::failed_database;
 use crate::store::NewJob;
-use crate::{earlier, import};
+use crate::{Error, earlier, import};
 
 impl Service {
     pub async fn plan_and_queue(&self, job: Job) -> Result<u64, Status> {
         let turn = self.turn().await;
         let loaded = earlier::load(&self.store, &job, self.clock()).await;
-        let (sources, earlier) = loaded.map_err(|error| Status::unavailable(error.to_string()))?;
+        let (sources, earlier) = loaded.map_err(|error| match error {
+            Error::Database(cause) => failed_database(&cause),
+            error => Status::unavailable(error.to_string()),
+        })?;
         self.queue(turn, move || {
             let (plan, outcomes) =
                 Plan::reusing(&job, &earlier).map_err(|error| Status::invalid_argument(error.to_string()))?;

@@ -27,7 +27,7 @@ use watchdog::Server;
 use crate::database::Location;
 use crate::{Database, Error};
 
-const READERS: u32 = 4;
+pub(super) const READERS: u32 = 4;
 
 /// A database that takes longer to open is mentioned in the log.
 const PROMPT: Duration = Duration::from_secs(3);

@@ -46,7 +46,7 @@ pub(super) async fn open(path: &Path) -> Result<Backend, OpenError> {
     let inode = Arc::new(Inode { path: absolute(path), number: path.metadata()?.ino() });
     Ok(Backend {
         writer: Pool::Sqlite(writer, Some(inode)),
-        readers: readers(path).await?,
+        readers: lasting_readers(path).await?,
         is_new,
         _lock: Some(lock),
     })
@@ -54,8 +54,25 @@ pub(super) async fn open(path: &Path) -> Result<Backend, OpenError> {
 
 pub(super) async fn readers(path: &Path) -> Result<Pool, OpenError> {
     check_exists(path)?;
-    let options = options(path).pragma("query_only", "true");
-    Ok(Pool::Sqlite(pool_options(READERS).connect_with(options).await?, None))
+    Ok(Pool::Sqlite(pool_options(READERS).connect_with(read_only(path)).await?, None))
+}
+
+/// Readers that all connect now, and for good. One that connected later could find the file gone, or another
+/// in its place. These can still hand out the work in a file that has been deleted.
+async fn lasting_readers(path: &Path) -> sqlx::Result<Pool> {
+    let pool = pool_options(READERS).idle_timeout(None).max_lifetime(None).connect_lazy_with(read_only(path));
+    let mut held = Vec::new();
+    for _ in 0..READERS {
+        let mut db = pool.acquire().await?;
+        // SQLite opens the write-ahead log, by its name, only at the first read.
+        sqlx::raw_sql("PRAGMA schema_version").execute(&mut *db).await?;
+        held.push(db);
+    }
+    Ok(Pool::Sqlite(pool, None))
+}
+
+fn read_only(path: &Path) -> SqliteConnectOptions {
+    options(path).pragma("query_only", "true")
 }
 
 pub(super) fn check_exists(path: &Path) -> Result<(), Error> {

@@ -4,6 +4,7 @@
 mod audits;
 mod jobs;
 mod leases;
+mod moved_file;
 mod scheduling;
 
 use std::ops::Deref;

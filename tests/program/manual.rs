@@ -39,11 +39,7 @@ fn no_link_is_broken_and_no_page_is_missing_from_the_index() {
     let root = Path::new(ROOT).canonicalize().unwrap();
     let (manual, index) = (pages(&root.join("docs")), root.join("docs/README.md"));
     let of = |page: &PathBuf| targets(page, &fs::read_to_string(page).unwrap());
-    let all = manual
-        .iter()
-        .cloned()
-        .chain(["README.md", "record/README.md"].map(|page| root.join(page)))
-        .chain(pages(&root.join("results")));
+    let all = manual.iter().cloned().chain([root.join("README.md")]).chain(pages(&root.join("results")));
     let broken: Vec<String> = all.flat_map(|page| of(&page)).filter_map(Result::err).collect();
     assert!(broken.is_empty(), "{broken:#?}");
 

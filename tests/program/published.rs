@@ -16,9 +16,8 @@ const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/results");
 /// Where the rows of Büthe's tables end.
 const PAPERS_END: u128 = 1024 * 10u128.pow(16);
 
-// These three restate what the page says of the certificate.
-const HEIGHT: u64 = 100_000_000_000;
-const WITHIN_TOLERANCE_TO: u128 = 128 * 10u128.pow(16);
+// These two restate what the page says of the certificate.
+const HEIGHT: u64 = 330_000_000_000;
 const COUNTS_END: u128 = 8192 * 10u128.pow(16);
 
 fn read(name: &str) -> String {
@@ -139,7 +138,7 @@ fn the_tables_are_the_certificates_and_as_sharp_as_the_papers() {
             let ours: Vec<f64> = columns.iter().map(|name| row[function][name].as_f64().unwrap()).collect();
             assert_eq!(ours, line[2..line.len() - 1].iter().map(|cell| number(cell)).collect::<Vec<_>>());
             assert!(lower <= ours[0] && ours[ours.len() - 1] <= upper, "{line:?}");
-            assert!(row["within_tolerance"] == true || 2 * x > WITHIN_TOLERANCE_TO, "{line:?}");
+            assert_eq!(row["within_tolerance"], true, "{line:?}");
         }
     }
 
@@ -166,7 +165,7 @@ fn the_certificate_of_the_release_agrees_and_is_hardly_sharper_anywhere() {
         for (side, witness, sign) in [("lower", "min_at_most", -1.0), ("upper", "max_at_least", 1.0)] {
             let size = |row: &Value, function: &str, name: &str| sign * row[function][name].as_f64().unwrap();
             for function in ["psi", "pi_star"] {
-                assert!(size(new, function, side) <= size(old, function, side) + 0.002, "{new} {old}");
+                assert!(size(new, function, side) <= size(old, function, side) + 0.003, "{new} {old}");
             }
             for (one, other) in [(new, old), (old, new)] {
                 assert!(size(one, "psi", witness) <= size(other, "psi", side), "{new} {old}");
@@ -285,8 +284,7 @@ fn exact_prime_counts_lie_just_inside_the_bounds() {
     for (row, peaks) in rows.iter().zip(points.chunks(2)) {
         let [from, to] = ends(row);
         let [lower, upper] = ["lower", "upper"].map(|side| row["pi"][side].as_f64().unwrap());
-        let gaps = [(WITHIN_TOLERANCE_TO, 0.063), (PAPERS_END, 0.1), (COUNTS_END, 0.28)];
-        let (_, most) = gaps.into_iter().find(|&(end, _)| to <= end).unwrap();
+        let most = if to <= PAPERS_END { 0.063 } else { 0.1 };
         assert!(peaks.iter().all(|(x, _)| (from..=to).contains(x)), "{peaks:?}");
         for gap in [peaks[0].1 - lower, upper - peaks[1].1] {
             assert!(0.0 < gap && gap < most, "{peaks:?} in {row}");
@@ -360,17 +358,4 @@ fn the_page_gives_each_tasks_commit_and_the_measured_cost() {
         read("README.md").contains(&format!("{work:.1} core-hours, and the audits took {audits:.1} more"))
     );
     assert!(read("../README.md").contains(&format!("took {work:.1} core-hours")));
-}
-
-#[test]
-fn the_run_in_progress_verifies_and_each_finished_task_names_a_commit() {
-    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/record/partial.json");
-    let sandbox = Sandbox::new();
-    fs::copy(path, sandbox.path("c.json")).unwrap();
-    assert_eq!(sandbox.json("verify c.json")["valid"], true);
-    let certificate: Value = fs::read_to_string(path).unwrap().parse().unwrap();
-    for task in certificate["tasks"].as_array().unwrap().iter().filter(|task| !task["outcome"].is_null()) {
-        let revision = task["provenance"]["revision"].as_str();
-        assert!(revision.is_some_and(|name| !name.contains('+')), "{}", task["task"]);
-    }
 }

@@ -28,8 +28,11 @@ def publish(program: str, folder: Path) -> None:
     rows = [(tables.point(line[0]), line[1], line[-1]) for line in page.table(tables.PSI)]
     papers = ["from,to,lower,upper", *(f"{x},{2 * x},{lower},{upper}".replace("−", "-") for x, lower, upper in rows)]
     theirs = ["log_x_from,lower,upper", *(f"{line[0]},{line[1]},{line[3]}" for line in page.table(tables.THETA))]
+    # The picture ends with the row in which π(x) < li(x) does.
+    proved_to = next(int(it["to"]) for it in results.table["statements"] if it["name"] == "pi_positive")
+    end = min(int(row["to"]) for row in results.table["rows"] if int(row["to"]) >= proved_to)
     files = {name: results.run("table", results.path, "--format", form) for name, form in EXPORTS.items()} | {
-        "envelope.svg": plot(results, f"--from {rows[0][0]} --to {2 * rows[-1][0]}", "Büthe (2018), Table 1", papers),
+        "envelope.svg": plot(results, f"--from {rows[0][0]} --to {end}", "Büthe (2018), Table 1", papers),
         "relative.svg": plot(results, "--relative theta", "Broadbent and others (2021)", theirs),
         "paper/numbers.tex": paper.numbers(results, page),
         "README.md": page.text(),

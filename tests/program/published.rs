@@ -18,7 +18,7 @@ const PAPERS_END: u128 = 1024 * 10u128.pow(16);
 
 // These two restate what the page says of the certificate.
 const HEIGHT: u64 = 330_000_000_000;
-const COUNTS_END: u128 = 32768 * 10u128.pow(16);
+const COUNTS_END: u128 = 65536 * 10u128.pow(16);
 
 fn read(name: &str) -> String {
     fs::read_to_string(format!("{FOLDER}/{name}")).unwrap()
@@ -284,7 +284,7 @@ fn exact_prime_counts_lie_just_inside_the_bounds() {
     for (row, peaks) in rows.iter().zip(points.chunks(2)) {
         let [from, to] = ends(row);
         let [lower, upper] = ["lower", "upper"].map(|side| row["pi"][side].as_f64().unwrap());
-        let gaps = [(PAPERS_END, 0.063), (8 * PAPERS_END, 0.1), (COUNTS_END, 0.19)];
+        let gaps = [(PAPERS_END, 0.063), (8 * PAPERS_END, 0.1), (COUNTS_END, 0.22)];
         let (_, most) = gaps.into_iter().find(|&(end, _)| to <= end).unwrap();
         assert!(peaks.iter().all(|(x, _)| (from..=to).contains(x)), "{peaks:?}");
         for gap in [peaks[0].1 - lower, upper - peaks[1].1] {

@@ -96,6 +96,7 @@ pub fn table(table: &Table, digits: usize) -> String {
             }
             MainTerm::X => format!("(t - {function} t) / √t"),
             MainTerm::Li => format!("(li t - {function} t) * log t / √t"),
+            MainTerm::Mertens(_) => unreachable!("no table has it"),
             MainTerm::Zero { falls } => format!("{function} t {} √t", if falls { '*' } else { '/' }),
         };
         let entries = table.rows.iter().filter_map(|row| {

@@ -13,11 +13,11 @@ mod table;
 mod theorems;
 mod work;
 
-pub use answers::{Answer, Envelope, NoAnswer, Question};
+pub use answers::{Answer, Envelope, NoAnswer, Question, Sieve};
 pub use certificate::{Certificate, CertificateError};
 pub use functions::{
-    ByFunction, Class, Classes, Family, Function, MainTerm, Measures, RULES, Remainders, Spelling, measures,
-    pi_shape,
+    ByFunction, Class, Classes, Family, Function, MainTerm, Measures, Mertens, RULES, Remainders, Spelling,
+    measures, pi_shape,
 };
 pub use numbers::{
     Bracket, DIGITS, LEAST_ANALYTIC, LEAST_HEIGHT, LEAST_MEMORY, MOST_HEIGHT, MOST_X, Moduli, Modulus,

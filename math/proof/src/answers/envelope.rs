@@ -37,7 +37,7 @@ pub struct Envelope {
 }
 
 /// Computes the outcome of a well-formed task, as it is for each of some classes.
-pub type Sieve = fn(SieveTask, Classes) -> SieveOutcome;
+pub type SieveNow = fn(SieveTask, Classes) -> SieveOutcome;
 
 /// Bounds, and whether they lean on Platt and Trudgian's verification.
 type Found = (Bounds, bool);
@@ -88,7 +88,7 @@ impl Envelope {
     }
 
     /// The best bounds that follow. Below the analytic rows it has `sieve` run some quick tasks.
-    pub fn answer(&self, question: &Question, sieve: Sieve) -> Result<Answer, NoAnswer> {
+    pub fn answer(&self, question: &Question, sieve: SieveNow) -> Result<Answer, NoAnswer> {
         let Question { from, to, .. } = *question;
         if from.get() < 2 {
             return Err(NoAnswer::Start(from));
@@ -134,7 +134,7 @@ impl Envelope {
         &self,
         question: &Question,
         sieved: &[SlicedRow],
-        sieve: Option<Sieve>,
+        sieve: Option<SieveNow>,
     ) -> Result<Answer, NoAnswer> {
         let Question { function, classes, from, to, value, self_contained } = *question;
         assert_eq!(classes, self.classes);
@@ -169,7 +169,7 @@ impl Envelope {
     }
 
     /// All of a quick range. Of a longer one that rows cover, only the start, where the relative bounds are widest.
-    fn sieve(&self, from: Point, to: Option<Point>, sieve: Sieve) -> Vec<SlicedRow> {
+    fn sieve(&self, from: Point, to: Option<Point>, sieve: SieveNow) -> Vec<SlicedRow> {
         let analytic = self.rows.iter().filter(|row| row.is_analytic()).map(|row| row.from).min();
         let sieved = self.rows.iter().map(|row| row.to).max();
         let limit = analytic.or(sieved).map_or(QUICK, |limit| limit.min(QUICK));

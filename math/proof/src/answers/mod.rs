@@ -6,6 +6,7 @@ mod envelope;
 mod question;
 mod residue_sums;
 mod row;
+mod sieve;
 mod termwise;
 mod two_terms;
 
@@ -13,3 +14,4 @@ pub use envelope::Envelope;
 pub use question::{Answer, NoAnswer, Question};
 pub use residue_sums::BandSizes;
 pub use row::SlicedRow;
+pub use sieve::Sieve;

@@ -3,6 +3,7 @@
 use psibound_numerics::Interval;
 
 use super::family::Family;
+use super::mertens::Mertens;
 use crate::numbers::{Range, Slices};
 
 pub struct Description {
@@ -41,6 +42,8 @@ pub enum MainTerm {
     Li,
     /// f has none. Its remainder is f(x)/√x, or f(x)·√x if it falls to 0.
     Zero { falls: bool },
+    /// f is one of Mertens' sums, and its remainder is its error times √x, or times √x·log x.
+    Mertens(Mertens),
 }
 
 /// How a remainder follows from the zeros, for x ≥ 10⁶.
@@ -58,6 +61,8 @@ pub enum Derivation {
     /// By partial summation of a function g with the main term x: li(x) − f(x) = (x − g(x))/log x + I(x). The *offset*
     /// I grows by g's remainder times dt/(√t·log² t), from the sieve's value at the end of a sieved row.
     Summation(&'static Description),
+    /// No table has it. An answer derives it from the bounds on this function.
+    InAnswers(&'static Description),
 }
 
 impl MainTerm {
@@ -66,13 +71,36 @@ impl MainTerm {
             Self::X => Spelling { text: "x", latex: "x", lean: "x" },
             Self::Li => Spelling { text: "li(x)", latex: r"\mathrm{li}(x)", lean: "li x" },
             Self::Zero { .. } => Spelling { text: "0", latex: "0", lean: "0" },
+            Self::Mertens(Mertens::LambdaOverN) => Spelling {
+                text: "log x − γ",
+                latex: r"\log x - \gamma",
+                lean: "Real.log x - Real.eulerMascheroniConstant",
+            },
+            Self::Mertens(Mertens::LogPOverP) => {
+                Spelling { text: "log x + E", latex: r"\log x + E", lean: "Real.log x + mertensE" }
+            }
+            Self::Mertens(Mertens::OneOverP) => Spelling {
+                text: "log log x + B",
+                latex: r"\log\log x + B",
+                lean: "Real.log (Real.log x) + mertensB",
+            },
+            Self::Mertens(Mertens::Product) => Spelling {
+                text: "e^(−γ)/log x",
+                latex: r"e^{-\gamma}/\log x",
+                lean: "Real.exp (-Real.eulerMascheroniConstant) / Real.log x",
+            },
         }
     }
 
     /// What follows a bound on the remainder, to make it one on the difference.
     pub fn unit(self) -> Spelling {
         match self {
-            Self::Zero { falls: true } => {
+            Self::Mertens(sum) if sum.has_log() => Spelling {
+                text: "/(√x·log x)",
+                latex: r"/(\sqrt{x}\log x)",
+                lean: " / (Real.sqrt x * Real.log x)",
+            },
+            Self::Zero { falls: true } | Self::Mertens(_) => {
                 Spelling { text: "/√x", latex: r"/\sqrt{x}", lean: " / Real.sqrt x" }
             }
             Self::X | Self::Zero { .. } => {
@@ -92,6 +120,8 @@ impl MainTerm {
         match self {
             Self::X => x / phi - distance,
             Self::Li => x.li() / phi - distance / x.ln(),
+            Self::Mertens(sum) if sum.has_log() => sum.value(&x.ln(), distance / x / x.ln()),
+            Self::Mertens(sum) => sum.value(&x.ln(), distance / x),
             Self::Zero { falls } => {
                 if falls {
                     distance / x

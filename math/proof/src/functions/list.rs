@@ -16,17 +16,33 @@ use super::pi::PI;
 use super::pi_star::PI_STAR;
 use super::psi::PSI;
 use super::theta::THETA;
+use super::untabled::*;
 use crate::numbers::Range;
 
 /// In the order of a table's columns. A family's lead is its first, and each comes after those that it is derived from.
-const DESCRIPTIONS: &[Description] = &[PSI, THETA, PI_STAR, PI, MOBIUS, MOBIUS_OVER_N];
+/// Those that no table has come last.
+const DESCRIPTIONS: &[Description] = &[
+    PSI,
+    THETA,
+    PI_STAR,
+    PI,
+    MOBIUS,
+    MOBIUS_OVER_N,
+    LAMBDA_OVER_N,
+    LOG_P_OVER_P,
+    ONE_OVER_P,
+    EULER_PRODUCT,
+    PSI_MINUS_THETA,
+    PRIME_GAP,
+];
 
 /// One of them. It dereferences to its description.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Function(usize);
 
 impl Function {
-    pub const COUNT: usize = DESCRIPTIONS.len();
+    /// Of those that tables have.
+    pub const COUNT: usize = Self::LAMBDA_OVER_N.0;
     /// Those that the statements speak of.
     pub const PSI: Self = Self::of(&PSI);
     pub const THETA: Self = Self::of(&THETA);
@@ -34,6 +50,12 @@ impl Function {
     pub const PI: Self = Self::of(&PI);
     pub const MOBIUS: Self = Self::of(&MOBIUS);
     pub const MOBIUS_OVER_N: Self = Self::of(&MOBIUS_OVER_N);
+    pub const LAMBDA_OVER_N: Self = Self::of(&LAMBDA_OVER_N);
+    pub const LOG_P_OVER_P: Self = Self::of(&LOG_P_OVER_P);
+    pub const ONE_OVER_P: Self = Self::of(&ONE_OVER_P);
+    pub const EULER_PRODUCT: Self = Self::of(&EULER_PRODUCT);
+    pub const PSI_MINUS_THETA: Self = Self::of(&PSI_MINUS_THETA);
+    pub const PRIME_GAP: Self = Self::of(&PRIME_GAP);
 
     const fn of(description: &Description) -> Self {
         let mut place = 0;
@@ -43,6 +65,17 @@ impl Function {
         Self(place)
     }
 
+    /// Those that an answer can speak of.
+    pub fn answered() -> impl Iterator<Item = Self> + Clone {
+        (0..DESCRIPTIONS.len()).map(Self)
+    }
+
+    /// Itself if tables have it, or else the function from which it is derived.
+    pub fn tabled(self) -> Self {
+        if let Derivation::InAnswers(other) = self.derivation { Self::of(other) } else { self }
+    }
+
+    /// Those that tables have.
     pub fn all() -> impl DoubleEndedIterator<Item = Self> + Clone {
         (0..Self::COUNT).map(Self)
     }

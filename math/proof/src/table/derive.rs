@@ -95,6 +95,7 @@ impl<N: Enclosure> Deriver<N> {
             let (mut over_slice, mut values): (Offsets<N>, ByFunction<Option<N>>) = Default::default();
             for function in family.functions() {
                 values[function] = match function.derivation {
+                    Derivation::InAnswers(_) => unreachable!("no table has it"),
                     Derivation::Zeros => {
                         function.direct_place().map(|it| N::between(direct[it].slices[place]))
                     }

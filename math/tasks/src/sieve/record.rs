@@ -18,7 +18,7 @@ impl Values {
             match function.main_term {
                 MainTerm::X => value,
                 MainTerm::Li => value * log,
-                MainTerm::Zero { .. } => 0.0,
+                MainTerm::Zero { .. } | MainTerm::Mertens(_) => 0.0,
             }
         });
         Self(measures(remainders, remainders[Function::PI] / (1.0 + (2.0 + 10.0 / log) / log)))

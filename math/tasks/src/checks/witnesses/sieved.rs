@@ -42,7 +42,7 @@ impl Sieved<'_> {
             sign * PLAY
                 + match function.main_term {
                     MainTerm::X => missed / other.sqrt(),
-                    MainTerm::Zero { .. } => unreachable!("it is of another family"),
+                    MainTerm::Zero { .. } | MainTerm::Mertens(_) => unreachable!("no such row has it"),
                     MainTerm::Li => {
                         sign * 0.05 / from.ln() + (missed + 0.6 + sign * 0.1) * other.ln() / other.sqrt()
                     }

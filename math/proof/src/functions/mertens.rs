@@ -1,0 +1,62 @@
+//! Mertens' three sums and his product. Each has a main term, and an *error* that tends to 0.
+
+use std::sync::LazyLock;
+
+use psibound_numerics::Interval;
+use rug::{Integer, Rational};
+
+/// Which of them.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Mertens {
+    /// Σ Λ(n)/n = log x − γ + error.
+    LambdaOverN,
+    /// Σ log p/p = log x + E + error.
+    LogPOverP,
+    /// Σ 1/p = log log x + B + error.
+    OneOverP,
+    /// Π (1 − 1/p) = e^−γ·(1 + error)/log x.
+    Product,
+}
+
+/// Euler's γ, and Mertens' −E and B, each cut after 40 decimals. A test computes them.
+static CONSTANTS: LazyLock<[Interval; 3]> = LazyLock::new(|| {
+    [
+        "05772156649015328606065120900824024310421",
+        "13325822757332208817658287760710277488384",
+        "02614972128476427837554268386086958590515",
+    ]
+    .map(|digits| {
+        let digits: Integer = digits.parse().expect("it is a number");
+        let end =
+            |last: u32| Interval::from(&Rational::from((digits.clone() + last, Integer::u_pow_u(10, 40))));
+        end(0).hull(&end(1))
+    })
+});
+
+impl Mertens {
+    /// Euler's constant.
+    pub fn gamma() -> &'static Interval {
+        &CONSTANTS[0]
+    }
+
+    /// The main term at x = e^`y`.
+    pub fn main_term(self, y: &Interval) -> Interval {
+        let [gamma, minus_e, b] = &*CONSTANTS;
+        match self {
+            Self::LambdaOverN => y - gamma,
+            Self::LogPOverP => y - minus_e,
+            Self::OneOverP => y.ln() + b,
+            Self::Product => (-gamma.clone()).exp() / y,
+        }
+    }
+
+    /// Whether the remainder is the error times √x·log x, and not times √x alone.
+    pub fn has_log(self) -> bool {
+        matches!(self, Self::OneOverP | Self::Product)
+    }
+
+    /// The function's value, from its error.
+    pub fn value(self, y: &Interval, error: Interval) -> Interval {
+        if self == Self::Product { (error + 1) * self.main_term(y) } else { error + self.main_term(y) }
+    }
+}

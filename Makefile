@@ -5,7 +5,7 @@ TARGET := $(abspath $(or $(CARGO_TARGET_DIR),target))
 # The peer of this revision in `make bench`.
 RELEASE := ed96f8f
 
-.PHONY: build run test test-browser test-python wheel dist results paper bench bench-cluster prerequisites
+.PHONY: build run test test-browser test-python wheel dist results checkpoints paper bench bench-cluster prerequisites
 
 build: prerequisites
 	cargo build --release --locked
@@ -43,6 +43,10 @@ results: build
 	@scripts/require python3:python3
 	python3 -B scripts/publishing/publish.py $(TARGET)/release/psibound results
 	cargo build --release --locked
+
+# Only a change to the sums or the blocks in math/tasks/src/checkpoints needs this.
+checkpoints: prerequisites
+	cargo run --locked --package psibound-tasks --example checkpoints
 
 paper:
 	@scripts/require pdflatex:texlive-latex-base "/usr/share/texlive/*/tex/latex/booktabs/booktabs.sty:texlive-latex-recommended"

@@ -1,6 +1,7 @@
 //! Computes tasks, and checks outcomes that were computed elsewhere.
 
 mod band;
+mod checkpoints;
 mod checks;
 mod class_sieve;
 mod compute;
@@ -14,6 +15,7 @@ mod unweighted;
 mod zeros;
 
 pub use band::{band_cost, band_memory, cost_of_zeros, look};
+pub use checkpoints::{Checkpoints, table_of_checkpoints};
 pub use checks::{
     Audit, Headline, can_both_hold, check_outcomes, contradiction, headlines, height_recomputed, vet,
 };

@@ -39,7 +39,7 @@ pub struct Block {
     /// How often μ is −1.
     pub downs: u16,
     /// Σ μ(n)/n, in fixed point.
-    growth: i128,
+    pub growth: i128,
 }
 
 impl Block {

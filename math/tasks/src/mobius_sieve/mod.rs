@@ -8,5 +8,7 @@ mod segment;
 #[cfg(test)]
 mod tests;
 
+pub use block::{BITS, BLOCK, Block};
 pub use outcome::run_mobius_sieve;
-pub use run::{mobius_sieve_cost, mobius_sieve_error};
+pub use run::{SEGMENT, mobius_sieve_cost, mobius_sieve_error, summarise};
+pub use segment::sieving_primes;

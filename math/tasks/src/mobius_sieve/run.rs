@@ -16,7 +16,7 @@ use crate::error::TaskError;
 use crate::progress::Progress;
 
 /// Numbers in a segment, whose bytes fit the second-level cache.
-const SEGMENT: usize = 1 << 19;
+pub const SEGMENT: usize = 1 << 19;
 /// Segments held at once, unless there are more threads.
 const BATCH: usize = 16;
 /// The error holds for remainders up to this size.
@@ -99,16 +99,22 @@ fn conclude(record: Record, error: Bound) -> Sieved {
     }
 }
 
+/// Writes the `values` of μ from `start` on, and appends their `blocks`.
+#[inline(always)]
+pub fn summarise<S: Simd>(simd: S, start: u64, values: &mut [i8], primes: &[u64], blocks: &mut Vec<Block>) {
+    sieve(start, values, primes);
+    for (values, start) in values.as_chunks().0.iter().zip((start..).step_by(BLOCK)) {
+        blocks.push(Block::new(simd, start, values));
+    }
+}
+
 impl Segment {
     #[inline(always)]
     fn fill<S: Simd>(&mut self, simd: S, start: u64, end: u64, primes: &[u64]) {
         self.start = start;
         self.values.resize((end - start).min(SEGMENT as u64) as usize, 0);
-        sieve(start, &mut self.values, primes);
         self.blocks.clear();
-        for (values, start) in self.values.as_chunks().0.iter().zip((start..).step_by(BLOCK)) {
-            self.blocks.push(Block::new(simd, start, values));
-        }
+        summarise(simd, start, &mut self.values, primes, &mut self.blocks);
     }
 
     /// Records its part of the row, and takes the `sums` from just below it to its end.

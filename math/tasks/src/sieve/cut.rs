@@ -23,9 +23,15 @@ impl Sieve {
         Segment::new(from, to, &self.primes)
     }
 
+    /// The prime powers in `from..to` that the wheel does not list, in order, each with its prime.
+    pub fn unlisted(&self, from: u64, to: u64) -> &[(u64, u64)] {
+        let [from, to] = [from, to].map(|n| self.powers.partition_point(|power| power.0 < n));
+        &self.powers[from..to]
+    }
+
     /// The pieces of `from..to`. One starts at each of the `cuts` in it.
     pub fn pieces(&self, from: u64, to: u64, cuts: &[u64]) -> Vec<Piece> {
-        let mut powers = self.powers[self.powers.partition_point(|power| power.0 < from)..].iter().peekable();
+        let mut powers = self.unlisted(from, to).iter().peekable();
         let (mut pieces, mut start) = (Vec::new(), from);
         while start < to {
             let prime = powers.next_if(|power| power.0 == start).map(|power| power.1);

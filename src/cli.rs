@@ -104,7 +104,7 @@ pub fn run(arguments: Vec<OsString>) -> u8 {
 }
 
 async fn execute(arguments: Vec<OsString>) -> u8 {
-    let matches = help::with_examples(Cli::command()).get_matches_from(arguments);
+    let matches = help::with_groups(help::with_examples(Cli::command())).get_matches_from(arguments);
     let Cli { command, simd, logging } = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     simd::limit(match simd {
         Simd::Best => simd::Limit::Best,

@@ -1,6 +1,30 @@
-//! Examples for `--help` and the manual page.
+//! The groups of commands in `--help`, and the examples there and in the manual page.
 
 use clap::Command;
+
+/// Each heading, and the commands under it. The reader's come before the cluster's.
+const GROUPS: &[(&str, &[&str])] = &[
+    ("Read and cite", &["bound", "table", "plot", "verify"]),
+    ("Compute on this machine", &["run", "plan", "eval", "zeros"]),
+    ("Keep and share work", &["certificate", "import", "merge", "delete", "backup", "restore"]),
+    (
+        "Run a cluster",
+        &[
+            "coordinator",
+            "worker",
+            "submit",
+            "status",
+            "jobs",
+            "workers",
+            "cancel",
+            "retry",
+            "drain",
+            "access",
+            "dashboard-token",
+        ],
+    ),
+    ("Set up and get help", &["completions", "man", "help"]),
+];
 
 /// A command, what an example of it does, and the example's arguments. The first are the program's own.
 const EXAMPLES: &[(&str, &str, &str)] = &[
@@ -42,6 +66,7 @@ const EXAMPLES: &[(&str, &str, &str)] = &[
     ("table", "From a certificate", "table c.json --format csv"),
     ("table", "One class of a job with --modulus", "table 1 --modulus 4 --residue 3"),
     ("plot", "From a coordinator", "plot 1 --access admin.toml -o r.svg"),
+    ("plot", "Zoom into a row", "plot c.json --from 1.2e10 --to 1.3e10 -o r.svg"),
     ("plot", "Compare with other bounds", "plot c.json --overlay theirs.csv -o r.svg"),
     ("plot", "The relative bound for θ over all x", "plot c.json --relative theta -o theta.svg"),
     ("certificate", "Write job 1's", "certificate 1 -o c.json"),
@@ -75,11 +100,49 @@ pub fn with_examples(program: Command) -> Command {
     })
 }
 
+/// Lists the program's commands by group, which clap cannot.
+pub fn with_groups(program: Command) -> Command {
+    let (header, literal) = (program.get_styles().get_header(), program.get_styles().get_literal());
+    let width = GROUPS.iter().flat_map(|group| group.1).map(|name| name.len()).max().unwrap_or(0);
+    let line = |name: &&str| {
+        // Clap adds `help` only later.
+        let about = program.find_subcommand(name).and_then(Command::get_about);
+        let about = about.map_or("Print this, or a command's help".into(), ToString::to_string);
+        format!("  {literal}{name:width$}{literal:#}  {about}\n")
+    };
+    let group = |(heading, names): &(&str, &[&str])| {
+        format!("{header}{heading}:{header:#}\n{}\n", names.iter().map(line).collect::<String>())
+    };
+    let groups: String = GROUPS.iter().map(group).collect();
+    let template = format!(
+        "{{about-with-newline}}\n{{usage-heading}} {{usage}}\n\n{groups}{header}Options:{header:#}\n{{options}}{{after-help}}"
+    );
+    program.help_template(template)
+}
+
 #[cfg(test)]
 mod tests {
     use clap::CommandFactory;
 
     use super::*;
+
+    #[test]
+    fn every_command_is_in_one_group() {
+        let mut program = crate::cli::Cli::command();
+        program.build();
+        let mut commands: Vec<_> = program.get_subcommands().map(Command::get_name).collect();
+        let mut grouped: Vec<_> = GROUPS.iter().flat_map(|group| group.1).copied().collect();
+        commands.sort_unstable();
+        grouped.sort_unstable();
+        assert_eq!(grouped, commands);
+    }
+
+    #[test]
+    fn the_readers_commands_come_before_the_clusters() {
+        let help = with_groups(with_examples(crate::cli::Cli::command())).render_help().to_string();
+        let parts = ["Read and cite:\n  bound ", "Run a cluster:\n  coordinator  ", "--simd", "Examples:"];
+        assert!(parts.map(|part| help.find(part).expect(part)).is_sorted(), "{help}");
+    }
 
     #[test]
     fn every_command_has_an_example_and_every_example_parses() {

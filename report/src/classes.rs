@@ -3,9 +3,9 @@
 use psibound_proof::{Classes, Family, Job, Method, Moduli, ModulusBounds, Table, TableRow};
 
 pub use crate::class_names::{after, name};
+use crate::ends;
 use crate::notation::Notation;
 use crate::rows::bounds;
-use crate::units;
 
 /// Those of a job's classes that someone asks for. By default they are all.
 pub fn part(job: &Job, moduli: Option<Moduli>, residue: Option<i128>) -> Result<Classes, String> {
@@ -65,12 +65,8 @@ pub fn line_headings(table: &Table) -> Vec<String> {
 /// A modulus's line, with `blank` where a function has no bounds.
 pub fn line(table: &Table, line: &ModulusBounds, digits: usize, blank: &str) -> Vec<String> {
     let ([below, above], functions) = (line.worst, table.classes.functions(table.family));
-    let start = [
-        line.modulus.to_string(),
-        units::point(line.from),
-        units::point(line.to),
-        format!("{below}, {above}"),
-    ];
+    let [from, to] = ends::text(line.from, line.to);
+    let start = [line.modulus.to_string(), from, to, format!("{below}, {above}")];
     let of = |function| bounds(&line.remainders, function, digits).unwrap_or([blank.into(), blank.into()]);
     start.into_iter().chain(functions.flat_map(of)).collect()
 }

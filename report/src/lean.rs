@@ -7,6 +7,7 @@ use psibound_proof::{Classes, Family, Function, FurtherStatement, MainTerm, Poin
 use crate::classes::after;
 use crate::notation::Notation;
 use crate::rows::bounds;
+use crate::statements::inequality;
 
 const IMPORTS: &str = "\
 import Mathlib.NumberTheory.Chebyshev
@@ -40,20 +41,34 @@ noncomputable def thetaMod (q a : ℕ) (x : ℝ) : ℝ :=
 noncomputable def piMod (q a : ℕ) (x : ℝ) : ℝ :=
   ∑ n ∈ Finset.Icc 1 ⌊x⌋₊, (if Nat.Prime n ∧ n % q = a % q then (1 : ℝ) else 0)";
 
+/// Everything is in a namespace that is named after its text, so any two files can be imported together. The short names
+/// are aliases, which do not clash: those of the data at the root, and the others in `Psibound`.
 pub(crate) fn file(family: Family, classes: Classes, data: &[String], propositions: &[String]) -> String {
-    let (import, definitions) = match classes.are_integers() {
+    let (import, definitions): (_, Vec<_>) = match classes.are_integers() {
         true => ("", family.functions().rev().filter_map(|function| function.lean_definition).collect()),
         false => (CLASS_IMPORT, vec![IN_A_CLASS]),
     };
-    let inner: Vec<_> = ["namespace Psibound"]
-        .into_iter()
-        .chain(family.is_psi().then_some(LI))
-        .chain(definitions)
-        .map(String::from)
-        .collect();
-    [&[format!("{IMPORTS}{import}")], data, &inner, propositions, &["end Psibound".into()]]
-        .concat()
-        .join("\n\n")
+    let definitions = family.is_psi().then_some(LI).into_iter().chain(definitions).map(String::from);
+    let stated: Vec<_> = definitions.chain(propositions.iter().cloned()).collect();
+    let body = [data, &stated].concat().join("\n\n");
+    let space = format!("Psibound.Export_{:012x}", fingerprint(&body) >> 16);
+    let export = |parts: &[String]| {
+        let lines = parts.iter().flat_map(|part| part.lines());
+        let defined = lines.filter_map(|line| line.trim_start_matches("noncomputable ").strip_prefix("def "));
+        let names: Vec<_> = defined.filter_map(|rest| rest.split(' ').next()).collect();
+        if names.is_empty() { String::new() } else { format!("export {space} ({})\n", names.join(" ")) }
+    };
+    format!(
+        "{IMPORTS}{import}\n\nnamespace {space}\n\n{body}\n\nend {space}\n\n{}namespace Psibound\n{}end Psibound",
+        export(data),
+        export(&stated)
+    )
+}
+
+/// FNV-1a, which is the same in every release.
+fn fingerprint(text: &str) -> u64 {
+    text.bytes()
+        .fold(0xcbf2_9ce4_8422_2325, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
 }
 
 /// That a body holds in each of some classes.
@@ -120,20 +135,7 @@ pub fn table(table: &Table, digits: usize) -> String {
 }
 
 fn statement(classes: Classes, statement: &Statement, digits: usize) -> Option<String> {
-    let (rule, lean) = (statement.rule, Notation::Lean.of(statement.rule.function, classes));
-    let (constant, main_term) = (statement.sharpest.filter(|_| statement.proved)?, rule.function.main_term);
-    let shape = if rule.is_shaped { " * (1 + 2 / Real.log x + 10 / Real.log x ^ 2)" } else { "" };
-    let (bound, difference) =
-        (format!("{constant:.digits$}{}{shape}", main_term.unit().lean), lean.difference());
-    let body = match (rule.below, rule.above) {
-        (true, true) => format!("|{difference}| ≤ {bound}"),
-        (false, _) => format!("{difference} ≤ {bound}"),
-        // The constant may be rounded to 0, and the statement is strict.
-        _ if rule.limit == 0 => {
-            format!("{} < {} ∧ {bound} ≤ {difference}", lean.apply("x"), lean.main_term())
-        }
-        _ => format!("{bound} ≤ {difference}"),
-    };
+    let body = inequality(Notation::Lean, classes, statement, digits)?;
     Some(proposition(
         &(camel(statement.name) + "Statement"),
         &in_each(classes, for_all(statement.from, Some(statement.to), &body)),

@@ -3,10 +3,13 @@
 pub mod citation;
 mod class_names;
 pub mod classes;
+pub mod ends;
 pub mod exports;
 mod formula;
+mod latex;
 mod lean;
 mod notation;
 pub mod plot;
 pub mod rows;
+pub mod statements;
 pub mod units;

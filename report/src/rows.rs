@@ -1,20 +1,17 @@
 //! A table's rows and statements as text, before any format lays them out.
 
 use psibound_proof::{
-    Bracket, Claim, Counterexample, Function, FurtherStatement, Method, Point, Remainders, Statement, Table,
-    TableRow, Verdict,
+    Bracket, Claim, Counterexample, Function, Method, Remainders, Statement, Table, TableRow, Verdict,
 };
 
 use crate::class_names::after;
-use crate::notation::Notation;
+use crate::ends;
 
 /// The default decimals in every format but JSON.
 pub const DIGITS: usize = 6;
 
-/// A row's ends and its method.
-pub fn ends(row: &TableRow) -> [String; 3] {
-    let method = if row.method == Method::Sieve { "sieve" } else { "analytic" };
-    [row.from.to_string(), row.to.to_string(), method.into()]
+pub fn method(row: &TableRow) -> &'static str {
+    if row.method == Method::Sieve { "sieve" } else { "analytic" }
 }
 
 /// The lead's four numbers. Here and below the row must have been rounded to `digits`, since printing rounds to the nearest.
@@ -60,10 +57,9 @@ pub fn remark(table: &Table, row: &TableRow) -> &'static str {
 }
 
 /// Where a claim speaks, as words to follow its inequality.
-pub fn covered(claim: &Claim, point: impl Fn(Point) -> String) -> String {
-    let ranges: Vec<_> =
-        claim.ranges.iter().map(|&(from, to)| format!(" from {} to {}", point(from), point(to))).collect();
-    ranges.join(" and")
+pub fn covered(claim: &Claim) -> String {
+    let ranges = claim.ranges.iter().map(|&(from, to)| ends::text(from, to));
+    ranges.map(|[from, to]| format!(" from {from} to {to}")).collect::<Vec<_>>().join(" and")
 }
 
 /// What refutes a table's claim.
@@ -74,6 +70,7 @@ pub fn refutation(table: &Table, example: &Counterexample) -> String {
 
 /// A statement's name, its verdict, its ends, its sharpest constant and its formula.
 pub fn statement_cells(table: &Table, statement: &Statement, digits: usize) -> [String; 6] {
+    let [from, to] = ends::text(statement.from, statement.to);
     [
         statement.name.into(),
         match statement.verdict {
@@ -83,42 +80,9 @@ pub fn statement_cells(table: &Table, statement: &Statement, digits: usize) -> [
             Verdict::Fails => "fails",
         }
         .into(),
-        statement.from.to_string(),
-        statement.to.to_string(),
+        from,
+        to,
         statement.sharpest.map_or("-".into(), |constant| format!("{constant:.digits$}")),
         format!("{}{}", statement.rule.formula, after(" in ", table.classes)),
     ]
-}
-
-/// A further statement in words, if it is proved.
-pub fn further_sentence(table: &Table, statement: &FurtherStatement) -> Option<String> {
-    let Some(height) = statement.to else {
-        let (text, epsilon) = (Notation::Text, statement.sharpest?);
-        let claim = match statement.constant {
-            Some(constant) => {
-                format!(
-                    "{} for all x ≥ {}{}",
-                    text.of(table.family.lead(), table.classes).two_terms(epsilon, constant),
-                    text.point(statement.from),
-                    after(" in ", table.classes)
-                )
-            }
-            None => {
-                let theta = text.of(Function::THETA, table.classes);
-                format!("{} ≤ {} for all x > 0", theta.apply("x"), theta.relative(epsilon))
-            }
-        };
-        let ground = if statement.self_contained {
-            "from this job's zeros alone"
-        } else {
-            "with zeros that others have verified"
-        };
-        return Some(format!("{claim}, {ground}"));
-    };
-    // The L-function of a character that is not primitive has further zeros, on the edge of the strip.
-    let whose = match table.classes.are_integers() {
-        true => String::new(),
-        false => format!(" of an L-function mod {} inside the critical strip and", table.classes.moduli),
-    };
-    Some(format!("every zero{whose} up to the height {height} is simple and on the critical line"))
 }

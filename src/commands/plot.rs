@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use clap::Args;
-use psibound_proof::{Function, Plan, Table};
+use psibound_proof::{Function, Method, Row, Table};
 use psibound_report::plot::{self, Curve, Overlay};
 
 use crate::certificate_file;
@@ -35,7 +35,7 @@ pub struct Draw {
     /// Instead: how far this function can be from its main term, relatively, over all x [default: theta, or mobius]
     #[arg(long, value_name = "FUNCTION", value_parser = function_names(), num_args = 0..=1, conflicts_with = "from")]
     relative: Option<Option<Function>>,
-    /// Leave out the rows that start below this [default: the first analytic row's start]
+    /// Leave out the rows that start below this; with --to, draw just that range, even within a row [default: the first analytic row's start]
     #[arg(long, value_name = "X", allow_negative_numbers = true)]
     from: Option<End>,
     /// Leave out the rows that end above this
@@ -60,11 +60,11 @@ impl Draw {
         let Ok(id) = self.what.parse() else {
             let certificate = certificate_file::read_on_trust(Path::new(&self.what))?;
             let table = certificate_file::table_of(&certificate, self.part.of(&certificate.plan().job)?);
-            return self.draw(certificate.plan(), table, target);
+            return self.draw(&certificate.plan().rows, table, target);
         };
         let results = self.source.results(id).await?;
         let table = results.table_of(self.part.of(&results.plan().job)?);
-        self.draw(results.plan(), table.with_context(|| format!("job {id} has no table"))?, target)?;
+        self.draw(&results.plan().rows, table.with_context(|| format!("job {id} has no table"))?, target)?;
         job_status::note_origins(&results);
         job_status::ensure_sound(&results)
     }
@@ -82,13 +82,13 @@ impl Draw {
         Target::new(path, &PICTURE, &inputs, self.force)
     }
 
-    fn draw(&self, plan: &Plan, table: Table, target: Option<Target>) -> Result<()> {
+    fn draw(&self, rows: &[Row], table: Table, target: Option<Target>) -> Result<()> {
         let svg = match self.relative {
             Some(function) => {
                 let usual = if table.family.is_psi() { Function::THETA } else { table.family.lead() };
                 self.relative(&table, function.unwrap_or(usual))?
             }
-            None => self.remainder(plan, table)?,
+            None => self.remainder(rows, table)?,
         };
         match target {
             Some(target) => target.write(&svg),
@@ -106,26 +106,40 @@ impl Draw {
         plot::relative_svg(&table.envelope, function, curve.as_ref()).map_err(no_answer)
     }
 
-    fn remainder(&self, plan: &Plan, mut table: Table) -> Result<String> {
+    /// With one end given, the whole rows beyond it. With both, or if there is no such row, just that range.
+    fn select(&self, rows: &[Row], table: Table) -> Result<(Vec<Row>, Table)> {
+        let least = self.from.as_ref().map(|end| end.down("--from"));
+        let most = self.to.as_ref().map(|end| end.up("--to"));
+        let (start, end) = plot::range(rows);
+        let (from, to) = (least.unwrap_or(start), most.unwrap_or(end));
+        let whole: Vec<_> = rows.iter().filter(|row| from <= row.from && row.to <= to).cloned().collect();
+        if !whole.is_empty() && least.and(most).is_none() {
+            let mut table = table;
+            table.rows.retain(|row| row.to <= to);
+            return Ok(plot::select(&whole, table, least));
+        }
+        let (planned, table) = plot::zoom(rows, table, from, to);
+        if least.zip(most).is_some_and(|(least, most)| most <= least) {
+            return Err(bad_input(format_args!("--to is {to}, and must be above --from, which is {from}")));
+        } else if planned.is_empty() {
+            return Err(bad_input(format_args!(
+                "no row lies between --from and --to: the rows go from {start} to {end}"
+            )));
+        } else if table.rows.iter().any(|row| row.method == Method::Sieve && (row.from < from || to < row.to))
+        {
+            note("a sieved row has no slices, so a part of it is drawn with the bounds of the whole");
+        }
+        Ok((planned, table))
+    }
+
+    fn remainder(&self, rows: &[Row], table: Table) -> Result<String> {
         let overlay = self
             .overlay
             .as_deref()
             .map(|path| overlay::read(path, table.family, table.classes))
             .transpose()?;
         let overlay = overlay.map(|overlay| Overlay { name: self.label(overlay.name), ..overlay });
-        let least = self.from.as_ref().map(|end| end.down("--from"));
-        let mut rows = plan.rows.to_vec();
-        if let Some(most) = self.to.as_ref().map(|end| end.up("--to")) {
-            rows.retain(|row| row.to <= most);
-            table.rows.retain(|row| row.to <= most);
-            if rows.is_empty() {
-                return Err(bad_input(format_args!("--to is {most}, and no row ends there or below")));
-            }
-        }
-        let (planned, table) = plot::select(&rows, table, least);
-        if let Some(least) = least.filter(|_| planned.is_empty()) {
-            return Err(bad_input(format_args!("--from is {least}, and no row starts there or above")));
-        }
+        let (planned, table) = self.select(rows, table)?;
         let (shown, (from, to)) = (table.rows.len(), plot::range(&planned));
         if shown < planned.len() {
             note(format_args!("this is {shown} of its {} rows", planned.len()));

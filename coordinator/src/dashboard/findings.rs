@@ -6,10 +6,11 @@ use maud::{Markup, html};
 use psibound_proof::{Certificate, Classes, Plan, Table, TableRow};
 use psibound_report::classes::{after, is_hull, remainder, worst_headings};
 use psibound_report::rows::{
-    DIGITS, bracket, covered, derived, derived_bounds, derived_headings, ends, further_sentence, refutation,
-    remark, statement_cells,
+    DIGITS, bracket, covered, derived, derived_bounds, derived_headings, method, refutation, remark,
+    statement_cells,
 };
-use psibound_report::{exports, plot, units};
+use psibound_report::statements::{Named, sentence};
+use psibound_report::{ends, exports, plot};
 
 use super::classes;
 use super::page::table;
@@ -109,14 +110,15 @@ fn section(Tally { id, revision, .. }: Tally, found: &Table, plan: &Plan) -> Mar
     let picture = |name| {
         format!("{id}/{name}?rows={finished}&height={height}&revision={revision}{}", query.replace('?', "&"))
     };
-    let range = |row: &TableRow| html! { td { (units::point(row.from)) } td { (units::point(row.to)) } };
+    let range = |row: &TableRow| html! { @for end in ends::text(row.from, row.to) { td { (end) } } };
+    let said = |it| sentence(found.family, found.classes, Named::Further(it), DIGITS);
     let psi = html! {
         @for row in &found.rows {
-            @let ([_, _, method], [lower, min, max, upper]) = (ends(row), bracket(row, DIGITS));
+            @let [lower, min, max, upper] = bracket(row, DIGITS);
             tr {
                 (range(row)) td { (lower) } td { (upper) } td { (min) } td { (max) }
                 @for class in row.worst.iter().flatten().filter(|_| is_hull(found)) { td { (classes::link(*class, class)) } }
-                td.words { (method) " " span.warn { (remark(found, row)) } }
+                td.words { (method(row)) " " span.warn { (remark(found, row)) } }
             }
         }
     };
@@ -157,7 +159,7 @@ fn section(Tally { id, revision, .. }: Tally, found: &Table, plan: &Plan) -> Mar
             h2 { "Statements" }
             @if let Some(claim) = &found.claim {
                 p {
-                    "|" (short) "| ≤ " (claim.bound) (after(" in ", found.classes)) (covered(claim, units::point))
+                    "|" (short) "| ≤ " (claim.bound) (after(" in ", found.classes)) (covered(claim))
                     @match &claim.counterexample {
                         Some(example) => { " is false: " (refutation(found, example)) "." }
                         None if claim.proved => " is proved.",
@@ -168,14 +170,14 @@ fn section(Tally { id, revision, .. }: Tally, found: &Table, plan: &Plan) -> Mar
             }
             (table(&["proved", "from", "to", "sharpest"], "statement", html! {
                 @for statement in &found.statements {
-                    @let [_, proved, _, _, sharpest, formula] = statement_cells(found, statement, DIGITS);
+                    @let [_, proved, from, to, sharpest, formula] = statement_cells(found, statement, DIGITS);
                     tr {
-                        td { (proved) } td { (units::point(statement.from)) } td { (units::point(statement.to)) }
+                        td { (proved) } td { (from) } td { (to) }
                         td { (sharpest) } td.words.formula { (formula) }
                     }
                 }
             }))
-            @for sentence in found.further_statements.iter().filter_map(|it| further_sentence(found, it)) { p { "Also, " (sentence) "." } }
+            @for sentence in found.further_statements.iter().filter_map(said) { p { "Also, " (sentence) "." } }
         }
     }
 }

@@ -9,6 +9,9 @@ use super::scale::{Place, SLACK, Upward, pixels};
 /// A quarter of a pixel: a dot at 400 to the inch.
 const COLUMN: Place = 25;
 
+/// Far above the error in a share of a row. In a deep zoom, that error is many pixels.
+const SPARE: f64 = 1e-13;
+
 /// From `left` to `right`, R stays between `top` and `bottom`.
 #[derive(Clone, Copy, Debug)]
 pub struct Column {
@@ -20,13 +23,14 @@ pub struct Column {
 
 /// The columns from `left` to `right`, of a row whose slices share `ends` equally.
 pub fn columns(slices: &[Range], ends: [f64; 2], (left, right): (Place, Place), up: &Upward) -> Vec<Column> {
-    let index = |place: f64| {
-        (((place - ends[0]) / (ends[1] - ends[0]) * slices.len() as f64) as usize).min(slices.len() - 1)
+    let index = |place: f64, spare: f64| {
+        let share = (place - ends[0]) / (ends[1] - ends[0]) + spare;
+        ((share * slices.len() as f64) as usize).min(slices.len() - 1)
     };
     let mut columns: Vec<Column> = Vec::new();
     for start in (left..right).step_by(COLUMN as usize) {
         let end = right.min(start + COLUMN);
-        let touched = &slices[index(f64::from(start) - SLACK)..=index(f64::from(end) + SLACK)];
+        let touched = &slices[index(f64::from(start) - SLACK, -SPARE)..=index(f64::from(end) + SLACK, SPARE)];
         let top = up.above(touched.iter().map(|slice| slice.upper).fold(f64::MIN, f64::max));
         let bottom = up.below(touched.iter().map(|slice| slice.lower).fold(f64::MAX, f64::min));
         match columns.last_mut() {

@@ -64,6 +64,13 @@ pub fn select(planned: &[Row], mut table: Table, from: Option<Point>) -> (Vec<Ro
     (planned.iter().filter(|row| is_shown(row.from)).cloned().collect(), table)
 }
 
+/// The rows that meet a range, and the table cut to them. The planned ones are cut to the range, and so is the axis.
+pub fn zoom(planned: &[Row], mut table: Table, from: Point, to: Point) -> (Vec<Row>, Table) {
+    table.rows.retain(|row| row.from.max(from) < row.to.min(to));
+    let cut = planned.iter().map(|row| Row { from: row.from.max(from), to: row.to.min(to), ..row.clone() });
+    (cut.filter(|row| row.from < row.to).collect(), table)
+}
+
 /// The ends of the axis of x: those of all of these rows, finished or not. There must be one.
 pub fn range(planned: &[Row]) -> (Point, Point) {
     let (from, to) = (planned.iter().map(|row| row.from).min(), planned.iter().map(|row| row.to).max());
@@ -235,7 +242,10 @@ impl Page {
         let Some((left, right)) = self.across.within(row.from, row.to) else { return String::new() };
         let sides = [(row.lead.min_at_most, false), (row.lead.max_at_least, true)];
         let mark = |(log_x, (value, is_max)): (Option<f64>, (f64, bool))| {
-            let x = (self.across.of_log(log_x.filter(|_| self.up.shows(value))?) as Place).clamp(left, right);
+            let x = self.across.of_log(log_x.filter(|_| self.up.shows(value))?) as Place;
+            let is_cut_off =
+                (x < left && row.from < self.across.from) || (x > right && row.to > self.across.to);
+            let x = Some(x.clamp(left, right)).filter(|_| !is_cut_off)?;
             let y = if is_max { self.up.below(value) } else { self.up.above(value) };
             Some(tip(pixels(x), pixels(y), is_max))
         };

@@ -173,7 +173,7 @@ impl Layout {
             Some(claim) if claim.proved => note(format_args!(
                 "proved: |{remainder}| ≤ {}{each} on every row{}{}",
                 claim.bound,
-                covered(claim, |x| x.to_string()),
+                covered(claim),
                 if claim.ranges.len() > 1 { ", but no row covers the x in between" } else { "" }
             )),
             Some(claim) => match &claim.counterexample {

@@ -41,7 +41,8 @@ pub fn read(path: &Path, question: Option<&Question>) -> Result<Certificate> {
     if let Some(erratum) = certificate.erratum() {
         note(format_args!("{} has an error, which is corrected here: {erratum}", path.display()));
     }
-    Ok(certificate)
+    let alone = question.filter(|it| it.self_contained).and_then(|_| certificate.self_contained());
+    Ok(alone.unwrap_or(certificate))
 }
 
 /// Reads a file whose table is to be shown, and says how far that can be trusted.
@@ -64,7 +65,7 @@ pub fn note_classes(certificate: &Certificate) {
 }
 
 pub fn none_recomputed(certificate: &Certificate) -> String {
-    format!("0 of its {} finished tasks were recomputed here", certificate.finished().count())
+    format!("0 of its {} finished tasks were recomputed here", certificate.all_finished().count())
 }
 
 /// A file's name without its folder's, which is not for publishing.
@@ -83,11 +84,13 @@ pub fn check_holds<'a>(target: &Target, tasks: impl Iterator<Item = (&'a Task, b
         .map_err(|why| target.protection(format_args!("the file there is no sound certificate ({why})")))?;
     let parts =
         tasks.flat_map(|(task, audited)| task.parts().into_iter().map(move |part| (part.subject(), audited)));
-    let held: HashMap<_, _> = parts.collect();
+    // Several parts of a certificate may have the same task.
+    let mut held = HashMap::new();
+    parts.for_each(|(subject, audited)| *held.entry(subject).or_insert(false) |= audited);
     let is_held = |task: &Task, audited| {
         task.parts().iter().all(|part| held.get(&part.subject()).is_some_and(|&held| held >= audited))
     };
-    match earlier.finished().filter(|(task, outcome)| !is_held(task, outcome.is_audited())).count() {
+    match earlier.all_finished().filter(|(task, outcome)| !is_held(task, outcome.is_audited())).count() {
         0 => Ok(()),
         lost => Err(target.protection(format_args!(
             "the certificate there holds work that the new one does not, in {lost} of its tasks or their audits"
@@ -96,7 +99,7 @@ pub fn check_holds<'a>(target: &Target, tasks: impl Iterator<Item = (&'a Task, b
 }
 
 pub fn write(certificate: &Certificate, target: &Target) -> Result<()> {
-    check_holds(target, certificate.finished().map(|(task, outcome)| (task, outcome.is_audited())))?;
+    check_holds(target, certificate.all_finished().map(|(task, outcome)| (task, outcome.is_audited())))?;
     target.fill(|file| Ok(stream(certificate, file)?))
 }
 

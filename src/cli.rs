@@ -71,7 +71,7 @@ enum Command {
     Merge(merge::Merge),
     /// Check a certificate, offline
     Verify(verify::Verify),
-    /// Sum over the zeros at one point, and enclose (x − ψ(x))/√x or M(x)/√x there
+    /// Sum over the zeros at one point, and bound ψ, M or m there
     Eval(eval::Eval),
     /// List, count or check zeros of the zeta function
     #[command(subcommand)]

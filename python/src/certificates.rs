@@ -6,7 +6,7 @@ use psibound::question::{Range, classes, published};
 use psibound::source::{Source, json};
 use psibound::verification::{Verdict, choose, recompute};
 use psibound_proof::{Envelope, Function, Moduli, NoAnswer, Table};
-use psibound_report::classes::part;
+use psibound_report::classes::part_of_any;
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 
@@ -75,7 +75,7 @@ pub fn table(py: Python<'_>, path: PathBuf, chosen: Chosen) -> PyResult<(String,
     let moduli = moduli(chosen.0)?;
     compute(py, None, move |_| {
         let certificate = read(&path, None)?;
-        let classes = part(&certificate.plan().job, moduli, chosen.1).map_err(bad_classes)?;
+        let classes = part_of_any(&certificate, moduli, chosen.1).map_err(bad_classes)?;
         let json = serde_json::to_string(&certificate.table_of(classes)).map_err(failure)?;
         Ok((json, certificate.erratum().map(String::from)))
     })

@@ -51,7 +51,7 @@ pub fn read(path: &Path, question: Option<&Question>) -> PyResult<Arc<Certificat
     };
     drop(text);
 
-    let own = certificate.plan().job.moduli;
+    let own = certificate.moduli();
     let asked = question.map_or(own, |it| it.classes.moduli).iter().filter(|&it| own.contains(it));
     let new: Moduli = asked.clone().filter(|&it| tested.is_none_or(|tested| !tested.contains(it))).collect();
     if tested.is_none() || new.iter().next().is_some() {
@@ -66,5 +66,6 @@ pub fn read(path: &Path, question: Option<&Question>) -> PyResult<Arc<Certificat
     let end = kept.len().min(MOST_KEPT);
     let _freed_without_the_lock = kept.split_off(end);
     drop(kept);
-    Ok(certificate)
+    let alone = question.filter(|it| it.self_contained).and_then(|_| certificate.self_contained());
+    Ok(alone.map_or(certificate, Arc::new))
 }

@@ -1,6 +1,8 @@
 //! The classes of a job or a table: which of them to show, and what is said of them. Of the integers nothing is.
 
-use psibound_proof::{Classes, Family, Job, Method, Moduli, ModulusBounds, Table, TableRow};
+use psibound_proof::{
+    Certificate, Classes, Family, Function, Job, MainTerm, Method, Moduli, ModulusBounds, Table, TableRow,
+};
 
 pub use crate::class_names::{after, name};
 use crate::ends;
@@ -15,6 +17,28 @@ pub fn part(job: &Job, moduli: Option<Moduli>, residue: Option<i128>) -> Result<
         Some(_) => Err(format!("the job has no modulus {lacking}: it is for {}", Classes::from(job.moduli))),
         None => Classes::new(moduli, residue),
     }
+}
+
+/// The same of the first part of a certificate that has them.
+pub fn part_of_any(
+    certificate: &Certificate,
+    moduli: Option<Moduli>,
+    residue: Option<i128>,
+) -> Result<Classes, String> {
+    let each = certificate.parts().map(|it| part(&it.plan().job, moduli, residue));
+    each.reduce(Result::or).expect("it is a part itself")
+}
+
+/// A function that is bounded directly and its remainder, as formulas that hold in each of some classes.
+pub fn function_and_remainder(function: Function, classes: Classes) -> [String; 2] {
+    let (formula, every) =
+        (Notation::Text.of(function, classes), Notation::Text.for_every(classes, str::to_owned));
+    let remainder = match function.main_term {
+        MainTerm::Zero { falls } => format!("{}{}√x", formula.difference(), if falls { '·' } else { '/' }),
+        _ => format!("({})/√x", formula.difference()),
+    };
+    let every = every.map(|every| format!(" for {every}")).unwrap_or_default();
+    [formula.apply("x"), remainder].map(|it| it + &every)
 }
 
 /// The lead's remainder, in full.

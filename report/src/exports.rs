@@ -42,7 +42,10 @@ pub fn csv(table: &Table, digits: usize) -> String {
 }
 
 pub fn markdown(table: &Table, digits: usize) -> String {
-    let grid = grid(table, digits, |row| inward(row.from, row.to).map(units::point));
+    // Unlike the text's, these ends can be read back.
+    let grid = grid(table, digits, |row| {
+        inward(row.from, row.to).map(|x| if x.get() < 10_000 { x.to_string() } else { units::point(x) })
+    });
     let mut lines: Vec<_> = grid.iter().map(|cells| format!("| {} |", cells.join(" | "))).collect();
     lines.insert(1, format!("|{}", "---:|".repeat(grid[0].len())));
     lines.join("\n")

@@ -1,7 +1,7 @@
 //! A table's rows and statements as text, before any format lays them out.
 
 use psibound_proof::{
-    Bracket, Claim, Counterexample, Function, Method, Remainders, Statement, Table, TableRow, Verdict,
+    Bracket, Claim, Counterexample, Function, Method, Point, Remainders, Statement, Table, TableRow, Verdict,
 };
 
 use crate::class_names::after;
@@ -57,9 +57,10 @@ pub fn remark(table: &Table, row: &TableRow) -> &'static str {
 }
 
 /// Where a claim speaks, as words to follow its inequality.
-pub fn covered(claim: &Claim) -> String {
-    let ranges = claim.ranges.iter().map(|&(from, to)| ends::text(from, to));
-    ranges.map(|[from, to]| format!(" from {from} to {to}")).collect::<Vec<_>>().join(" and")
+pub fn covered(claim: &Claim, point: impl Fn(Point) -> String) -> String {
+    let ranges: Vec<_> =
+        claim.ranges.iter().map(|&(from, to)| format!(" from {} to {}", point(from), point(to))).collect();
+    ranges.join(" and")
 }
 
 /// What refutes a table's claim.

@@ -1,13 +1,15 @@
-//! `eval`: the sum over zeros at one point, and the enclosure of a remainder there.
+//! `eval`: the sum over zeros at one point, and the bounds that it gives on a function and its remainder.
 
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use clap::Args;
-use psibound_plan::evaluation;
-use psibound_proof::{Function, Job, Point};
-use psibound_tasks::{Evaluated, Progress, TaskError};
+use psibound_plan::{evaluation, plan_at};
+use psibound_proof::{Classes, Function, Job, Moduli, Point, Range};
+use psibound_report::classes::function_and_remainder;
+use psibound_report::units;
+use psibound_tasks::{Evaluated, Progress, TaskError, evaluate_in};
 
 use crate::commands::bound::function_names;
 use crate::exit::bad_input;
@@ -17,20 +19,28 @@ use crate::options::job::SmoothingArgs;
 use crate::options::zero_files::{FilesArgs, describe_checks};
 use crate::output::Output;
 use crate::output::progress::ProgressLine;
+use crate::question::classes;
 use crate::real::Real;
-use psibound_report::units;
 
 /// An irrational point is cut after this many decimals, and the result names the point that it is about.
 const DECIMALS: usize = 20;
+
+type Work = Box<dyn FnOnce(&Progress) -> Result<Evaluated, TaskError> + Send>;
 
 #[derive(Args)]
 pub struct Eval {
     /// The point, at least 1e6, such as 1e12 or e^30; it need not be whole
     #[arg(allow_negative_numbers = true)]
     x: String,
-    /// Whose remainder: psi, mobius or mobius-over-n
+    /// The function: psi, mobius or mobius-over-n
     #[arg(long, env = "PSIBOUND_FUNCTION", default_value = "psi", value_parser = function_names(), hide_possible_values = true)]
     function: Function,
+    /// Bound ψ in every class prime to Q, or to each of several, as 3,4,12
+    #[arg(long, value_name = "Q", allow_negative_numbers = true)]
+    modulus: Option<Moduli>,
+    /// Only in the class of this number
+    #[arg(long, value_name = "A", allow_negative_numbers = true)]
+    residue: Option<i128>,
     /// Sum the zeros up to this [default: c/ε if given, or enough for about ±0.05]
     #[arg(long, env = "PSIBOUND_HEIGHT", value_name = "T", allow_negative_numbers = true)]
     height: Option<End>,
@@ -46,18 +56,25 @@ pub struct Eval {
 
 impl Eval {
     pub fn execute(self) -> Result<()> {
-        let mut options = Job::up_to(Point::new(0));
+        let classes = classes(self.modulus, self.residue)?;
+        let mut options = Job { moduli: classes.moduli, ..Job::up_to(Point::new(0)) };
         options.height = end::height(self.height)?;
         self.smoothing.apply(&mut options);
         options.zeros = self.zeros.survey()?;
         let irrational = self.x.parse::<Real>().ok().filter(|x| !x.is_exact() && x.surrounding().is_ok());
         let cut = irrational.map(|x| x.decimals(DECIMALS));
-        let evaluation =
-            evaluation(self.function, cut.as_ref().unwrap_or(&self.x), &options).map_err(bad_input)?;
+        let x = cut.as_ref().unwrap_or(&self.x);
+        let run: Work = if classes.are_integers() {
+            let evaluation = evaluation(self.function, x, &options).map_err(bad_input)?;
+            Box::new(move |progress| evaluation.run(progress))
+        } else {
+            let plan = plan_at(self.function, x, &options).map_err(bad_input)?;
+            Box::new(move |progress| evaluate_in(classes, &plan, progress))
+        };
 
         let (pool, progress, (sender, receiver)) = (self.threads.pool()?, &Progress::default(), channel());
         let result = std::thread::scope(|scope| {
-            scope.spawn(move || sender.send(pool.install(|| evaluation.run(progress))));
+            scope.spawn(move || sender.send(pool.install(|| run(progress))));
             let (mut line, start) = (ProgressLine::new(), Instant::now());
             loop {
                 match receiver.recv_timeout(Duration::from_millis(500)) {
@@ -73,7 +90,7 @@ impl Eval {
             TaskError::File(error) => bad_input(error),
             error => error.into(),
         })?;
-        let (mut json, mut text) = (serde_json::json!(result), text(&result));
+        let (mut json, mut text) = (serde_json::json!(result), text(&result, self.function, classes));
         if let Some(x) = cut {
             text = format!("x          {x}\n{text}");
             json["x"] = x.into();
@@ -82,12 +99,16 @@ impl Eval {
     }
 }
 
-fn text(result: &Evaluated) -> String {
+fn text(result: &Evaluated, function: Function, classes: Classes) -> String {
+    let [applied, remainder] = function_and_remainder(function, classes);
+    let between = |range: Range| format!("[{:.12}, {:.12}]", range.lower, range.upper);
     let mut lines = vec![
-        format!("sum        [{:.12}, {:.12}]", result.sum.lower, result.sum.upper),
-        format!("remainder  [{:.12}, {:.12}]", result.remainder.lower, result.remainder.upper),
-        format!("zeros      {} up to the height {}", result.zeros, result.height),
+        format!("value      [{}, {}]  the bounds on {applied}", result.value.lower, result.value.upper),
+        format!("remainder  {}  the bounds on {remainder}", between(result.remainder)),
     ];
+    let sum = |sum| format!("sum        {}  no bound: it lacks the smoothing's allowance", between(sum));
+    lines.extend(result.sum.map(sum));
+    lines.push(format!("zeros      {} up to the height {}", result.zeros, result.height));
     lines.extend(
         result
             .logan

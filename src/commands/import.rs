@@ -25,14 +25,23 @@ impl Import {
     pub async fn execute(self) -> Result<()> {
         let (certificate, name) =
             (certificate_file::read(&self.certificate, None)?, certificate_file::name(&self.certificate));
-        certificate_file::note_classes(&certificate);
-        let (done, total) = (certificate.finished().count(), certificate.outcomes().len());
-        let Queued { id, existed } = match self.source.place()? {
-            Place::Coordinator(access) => Client::new(&access).import(&certificate, &name).await?,
-            Place::Database(database) => psibound_coordinator::import(&database, certificate, &name).await?,
-        };
-        let place = if existed { format!(" into job {id}, which has the same plan") } else { String::new() };
-        note(format_args!("imported {done} of {total} tasks{place}; 0 of them were recomputed here"));
-        self.output.print(&json!({ "id": id }), id)
+        let mut ids = Vec::new();
+        for part in certificate.into_parts() {
+            certificate_file::note_classes(&part);
+            let (done, total) = (part.finished().count(), part.outcomes().len());
+            let Queued { id, existed } = match self.source.place()? {
+                Place::Coordinator(access) => Client::new(&access).import(&part, &name).await?,
+                Place::Database(database) => psibound_coordinator::import(&database, part, &name).await?,
+            };
+            let place =
+                if existed { format!(" into job {id}, which has the same plan") } else { String::new() };
+            note(format_args!("imported {done} of {total} tasks{place}; 0 of them were recomputed here"));
+            ids.push(id);
+        }
+        let mut json = json!({ "id": ids[0] });
+        if ids.len() > 1 {
+            json["beside"] = json!(ids[1..]);
+        }
+        self.output.print(&json, Vec::from_iter(ids.iter().map(u64::to_string)).join("\n"))
     }
 }

@@ -31,17 +31,23 @@ impl Merge {
         let read = |path: &PathBuf| Ok((path.display().to_string(), certificate_file::read(path, None)?));
         let named = self.certificates.iter().map(read).collect::<Result<Vec<_>>>()?;
         let merged = merge(&named).map_err(|error| match error {
-            MergeError::Options { .. } | MergeError::Job(_) => bad_input(error),
+            MergeError::Options { .. } => bad_input(error),
             _ => anyhow!(error),
         })?;
-        let done = |certificate: &Certificate| certificate.finished().count();
+        let done = |certificate: &Certificate| certificate.all_finished().count();
         note(format_args!(
             "{} of its {} tasks are done; the certificates had {}, and those that repeat others or serve no row are left out. None was recomputed here",
             done(&merged),
-            merged.outcomes().len(),
+            merged.parts().map(|part| part.outcomes().len()).sum::<usize>(),
             named.iter().map(|(_, certificate)| done(certificate)).sum::<usize>()
         ));
-        certificate_file::note_classes(&merged);
+        let parts = merged.parts().count();
+        if parts > 1 {
+            note(format_args!(
+                "it has {parts} parts, since no one plan holds all their bounds; where they overlap, the sharper one counts"
+            ));
+        }
+        merged.parts().for_each(certificate_file::note_classes);
         match target {
             Some(target) => certificate_file::write(&merged, &target),
             None => certificate_file::print(&merged),

@@ -59,8 +59,11 @@ impl Draw {
         let target = self.output.as_deref().map(|path| self.target(path)).transpose()?;
         let Ok(id) = self.what.parse() else {
             let certificate = certificate_file::read_on_trust(Path::new(&self.what))?;
-            let table = certificate_file::table_of(&certificate, self.part.of(&certificate.plan().job)?);
-            return self.draw(&certificate.plan().rows, table, target);
+            let classes = self.part.of_certificate(&certificate)?;
+            let mut rows: Vec<_> =
+                certificate.parts_for(classes).flat_map(|it| it.plan().rows.clone()).collect();
+            rows.sort_by_key(|row| (row.from, row.to));
+            return self.draw(&rows, certificate_file::table_of(&certificate, classes), target);
         };
         let results = self.source.results(id).await?;
         let table = results.table_of(self.part.of(&results.plan().job)?);

@@ -48,11 +48,11 @@ impl Verify {
             bad_input(format_args!("--task is {index}, and the certificate has no finished task there"))
         })?;
         if let Some(target) = &target {
-            certificate_file::check_holds(target, certificate.finished().map(|(task, _)| (task, true)))?;
+            certificate_file::check_holds(target, certificate.all_finished().map(|(task, _)| (task, true)))?;
         }
         let (pool, mut times) = (self.threads.pool()?, Vec::new());
         for &index in &chosen {
-            let task = &certificate.plan().tasks[index];
+            let (task, _) = certificate.task(index).expect("it was chosen");
             note(format_args!(
                 "recomputing tasks[{index}], {task}: about {} on one core",
                 units::duration(task.cost())

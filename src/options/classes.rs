@@ -2,8 +2,8 @@
 
 use anyhow::Result;
 use clap::Args;
-use psibound_proof::{Classes, Job, Moduli};
-use psibound_report::classes::part;
+use psibound_proof::{Certificate, Classes, Job, Moduli};
+use psibound_report::classes::{part, part_of_any};
 
 use crate::exit::bad_input;
 
@@ -21,5 +21,9 @@ pub struct Part {
 impl Part {
     pub fn of(self, job: &Job) -> Result<Classes> {
         part(job, self.modulus, self.residue).map_err(bad_input)
+    }
+
+    pub fn of_certificate(self, certificate: &Certificate) -> Result<Classes> {
+        part_of_any(certificate, self.modulus, self.residue).map_err(bad_input)
     }
 }

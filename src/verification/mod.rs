@@ -10,16 +10,18 @@ use psibound_tasks::{Audit, Compute, Progress};
 use psibound_worker::measure;
 pub use verdict::Verdict;
 
-/// The places of the `named` tasks and of `drawn` others, in order. The error is a named one that is not finished.
+/// The places of the `named` tasks and of `drawn` others of each part, in order. The error is a named one that is not finished.
 pub fn choose(certificate: &Certificate, named: &[usize], drawn: usize) -> Result<Vec<usize>, usize> {
-    let is_finished = |index: usize| certificate.outcomes().get(index).is_some_and(Option::is_some);
+    let is_finished = |index: usize| certificate.task(index).is_some_and(|it| it.1.is_some());
     if let Some(&index) = named.iter().find(|&&index| !is_finished(index)) {
         return Err(index);
     }
-    let places = 0..certificate.outcomes().len();
-    let lot: Vec<usize> = places.filter(|&index| is_finished(index) && !named.contains(&index)).collect();
-    let mut chosen = draw(certificate.plan(), &lot, drawn, &mut fastrand::Rng::new());
-    chosen.extend(named);
+    let mut chosen = named.to_vec();
+    for (first, part) in certificate.numbered_parts() {
+        let is_free = |&index: &usize| part.outcomes()[index].is_some() && !named.contains(&(first + index));
+        let lot: Vec<usize> = (0..part.outcomes().len()).filter(is_free).collect();
+        chosen.extend(draw(part.plan(), &lot, drawn, &mut fastrand::Rng::new()).iter().map(|it| first + it));
+    }
     chosen.sort_unstable();
     chosen.dedup();
     Ok(chosen)
@@ -28,8 +30,7 @@ pub fn choose(certificate: &Certificate, named: &[usize], drawn: usize) -> Resul
 /// Redoes a finished task on the current `rayon` pool, and returns the CPU seconds that this took. The outer error
 /// says that it could not be done, and the inner one that the certificate is wrong.
 pub fn recompute(certificate: &Certificate, index: usize, progress: &Progress) -> Result<Result<f64>> {
-    let task = &certificate.plan().tasks[index];
-    let stored = certificate.outcomes()[index].as_ref().expect("it is finished");
+    let Some((task, Some(stored))) = certificate.task(index) else { panic!("it is finished") };
     let (recomputed, provenance) = measure(|| task.auditing(stored).with_zeros_at(None).run(progress));
     let recomputed = recomputed.with_context(|| format!("cannot recompute tasks[{index}]"))?;
     let confirmed = task.confirm(stored, &recomputed).map(|()| provenance.cpu_seconds);

@@ -28,6 +28,9 @@ pub struct Verdict {
     /// The tasks that the file says were audited.
     audited: Vec<usize>,
     cost: Option<Cost>,
+    /// The same for each further part. Only `complete` and `recomputed` count those here too.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    beside: Vec<Self>,
     #[serde(skip)]
     statements: Vec<Statement>,
     #[serde(skip)]
@@ -39,6 +42,19 @@ pub struct Verdict {
 impl Verdict {
     /// `recomputed` has the places of the tasks that were confirmed.
     pub fn new(certificate: &Certificate, recomputed: &[usize]) -> Self {
+        let mut parts =
+            certificate.numbered_parts().map(|(first, part)| Self::of_part(part, first, recomputed));
+        let (mut whole, beside) = (parts.next().expect("it is a part itself"), Vec::from_iter(parts));
+        for part in &beside {
+            (whole.finished, whole.tasks) = (whole.finished + part.finished, whole.tasks + part.tasks);
+        }
+        Self { complete: whole.finished == whole.tasks, recomputed: recomputed.into(), beside, ..whole }
+    }
+
+    /// Its own tasks have the places from `first` on.
+    fn of_part(certificate: &Certificate, first: usize, recomputed: &[usize]) -> Self {
+        let own = recomputed.iter().filter_map(|place| place.checked_sub(first));
+        let recomputed = &Vec::from_iter(own.filter(|&index| index < certificate.outcomes().len()));
         let (plan, outcomes, table) = (certificate.plan(), certificate.outcomes(), certificate.table());
         let (tasks, finished) = (outcomes.len(), outcomes.iter().flatten().count());
         let each = if table.classes.are_integers() { "" } else { " for each character" };
@@ -52,8 +68,9 @@ impl Verdict {
             format!("the bounds on {} rows{}, and the statements, follow from the outcomes", table.rows.len(), classes::after(" in ", table.classes)),
             "no witness that the low zeros give, and no small x that was sieved again, contradicts those bounds".into(),
         ];
-        let agrees =
-            |&index: &usize| format!("tasks[{index}], {}, was recomputed and agrees", plan.tasks[index]);
+        let agrees = |&index: &usize| {
+            format!("tasks[{}], {}, was recomputed and agrees", first + index, plan.tasks[index])
+        };
         checked.extend(recomputed.iter().map(agrees));
 
         let audited: Vec<usize> =
@@ -89,14 +106,15 @@ impl Verdict {
             complete: finished == tasks,
             classes: table.classes,
             program: certificate.program().into(),
-            recomputed: recomputed.into(),
+            recomputed: recomputed.iter().map(|index| first + index).collect(),
             checked,
             trusted,
             headlines: headlines(table, plan, outcomes, recomputed),
             height: table.envelope.height(),
             height_recomputed: height_recomputed(table, plan, recomputed),
-            audited,
+            audited: audited.iter().map(|index| first + index).collect(),
             cost,
+            beside: Vec::new(),
             statements: table.statements.clone(),
             finished,
             tasks,
@@ -138,6 +156,18 @@ impl fmt::Display for Verdict {
             )?,
         }
         write!(f, " {} of its {} finished tasks were recomputed.", self.recomputed.len(), self.finished)?;
+        for (place, part) in std::iter::once(self).chain(&self.beside).enumerate() {
+            if !self.beside.is_empty() {
+                write!(f, "\n\nPart {} of {}.", place + 1, self.beside.len() + 1)?;
+            }
+            part.details(f)?;
+        }
+        Ok(())
+    }
+}
+
+impl Verdict {
+    fn details(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { classes, height, height_recomputed, .. } = *self;
         if !classes.are_integers() {
             write!(f, "\nIt is for {classes}.")?;

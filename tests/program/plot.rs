@@ -74,7 +74,35 @@ fn the_lower_rows_can_be_left_out() {
     sandbox.run("run --from 100 --to 1e4").expect(0, "");
     let [cut, short] = ["plot 1 --from 50", "plot 2"].map(|line| sandbox.run(line).expect(0, "").stdout);
     assert!(cut == short && cut.contains("from 100 to 10000"));
-    sandbox.run("plot 1 --from 1001").expect(2, "no row starts there");
+    sandbox.run("plot 1 --from 1001").expect(0, "a sieved row has no slices");
+    sandbox.run("plot 1 --from 1e4").expect(2, "the rows go from 2 to 10000");
+    sandbox.run("plot 1 --from 500 --to 400").expect(2, "must be above --from");
+}
+
+#[test]
+fn a_range_within_a_row_gets_its_own_slices_and_witnesses() {
+    let sandbox = Sandbox::new();
+    for (id, family) in [(1, ""), (2, "--function mobius"), (3, "--modulus 4")] {
+        sandbox
+            .run(&format!("run --from 1e6 --to 2e6 --sieve-below 1e6 --height 2e5 {family}"))
+            .expect(0, "");
+        let draw = |range: &str| sandbox.run(&format!("plot {id} {range}")).expect(0, "").stdout;
+        let tops = |svg: &str| {
+            let outline = numbers(path(svg, "envelope"));
+            let mut tops: Vec<_> = outline[2..outline.len() / 2].iter().step_by(2).copied().collect();
+            tops.dedup();
+            tops
+        };
+        let (whole, part) = (draw(""), draw("--from 1.2e6 --to 1.3e6"));
+        assert!(part.contains("from 1200000 to 1300000"));
+        // It meets 16 of the row's 128 slices.
+        let (all, some) = (tops(&whole), tops(&part));
+        assert!((14..=16).contains(&some.len()), "{some:?}");
+        assert!(some.iter().filter(|top| all.contains(top)).count() >= 12);
+        let halves = [draw("--to 1.5e6"), draw("--from 1.5e6")];
+        let marks = |svg: &String| path(svg, "witnesses").matches('M').count();
+        assert_eq!(halves.iter().map(marks).sum::<usize>(), marks(&whole));
+    }
 }
 
 #[test]

@@ -98,7 +98,7 @@ fn merged_work_keeps_its_origin_through_a_database() {
     sandbox.run("plan --from 2e6 --to 4e6 --sieve-below 1e6 --db b.db").expect(0, "");
 
     sandbox.run("run --to 1e4 --db d.db --certificate d.json").expect(0, "");
-    sandbox.run("merge a.json d.json").expect(2, "differ in --sieve-below");
+    sandbox.run("merge a.json d.json").expect(0, "it has 2 parts");
     sandbox.run("merge a.json").expect(2, "");
 }
 

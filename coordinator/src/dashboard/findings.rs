@@ -10,7 +10,7 @@ use psibound_report::rows::{
     statement_cells,
 };
 use psibound_report::statements::{Named, sentence};
-use psibound_report::{ends, exports, plot};
+use psibound_report::{ends, exports, plot, units};
 
 use super::classes;
 use super::page::table;
@@ -159,7 +159,7 @@ fn section(Tally { id, revision, .. }: Tally, found: &Table, plan: &Plan) -> Mar
             h2 { "Statements" }
             @if let Some(claim) = &found.claim {
                 p {
-                    "|" (short) "| ≤ " (claim.bound) (after(" in ", found.classes)) (covered(claim))
+                    "|" (short) "| ≤ " (claim.bound) (after(" in ", found.classes)) (covered(claim, units::point))
                     @match &claim.counterexample {
                         Some(example) => { " is false: " (refutation(found, example)) "." }
                         None if claim.proved => " is proved.",

@@ -39,6 +39,9 @@ pub(crate) fn check_size(bytes: usize) -> Result<(), Error> {
 
 /// Compares it with every stored job first.
 pub(crate) async fn admit(store: &Store, certificate: Certificate, name: &str) -> Result<Queued, Error> {
+    if certificate.parts().count() > 1 {
+        return Err(refusal("it has several parts, and each is a job: send them one by one"));
+    }
     let (certificate, mut unfinished) = (Arc::new(certificate.from_file_named(name)), None);
     for (tally, options, _) in store.earlier_jobs().await? {
         if certificate.finished().next().is_none() && options != certificate.plan().job {

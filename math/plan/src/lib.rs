@@ -35,5 +35,5 @@ pub use calibration::calibrated_costs;
 pub use merge::{MergeError, merge};
 pub use passed_over::{PassedOver, passed_over};
 pub use planning::Planning;
-pub use point::evaluation;
+pub use point::{evaluation, plan_at};
 pub use reuse::{may_draw_on, may_reuse, obstacle};

@@ -1,9 +1,8 @@
 //! Several people's certificates as one.
 
-use psibound_proof::{Certificate, Job, Outcome, TableError, Task};
+use psibound_proof::{Certificate, Job, Moduli, Outcome, Table, Task};
 use psibound_tasks::contradiction;
 
-use crate::error::PlanError;
 use crate::planning::with_stored_work;
 use crate::reuse::{Earlier, StoredWork};
 
@@ -12,69 +11,102 @@ use crate::reuse::{Earlier, StoredWork};
 pub enum MergeError {
     #[error("there is no certificate to merge")]
     Nothing,
-    #[error("{first} and {second} differ in {option}, which one certificate cannot")]
+    #[error(
+        "{first} and {second} differ in {option}, so they bound different functions and have no row in common"
+    )]
     Options { first: String, second: String, option: &'static str },
     #[error("{first} and {second} contradict each other: {what}")]
     Contradiction { first: String, second: String, what: String },
-    #[error("their rows make no one job: {0}")]
-    Job(#[from] PlanError),
-    #[error("their tasks make no one plan: {0}")]
-    Plan(String),
-    #[error("their outcomes do not fit together: {0}")]
-    Table(#[from] TableError),
 }
 
-/// One certificate with the rows of all, and with every outcome of theirs that serves those. Messages call each by
-/// the name that it comes with. A row that several have is taken from the certificate whose job goes highest,
-/// among those that bound it.
+/// One certificate that is everywhere at least as sharp as each of these. Messages call each by the name that it comes
+/// with. Two plans become one where that weakens no bound, and otherwise stay side by side, the highest first.
 pub fn merge(named: &[(String, Certificate)]) -> Result<Certificate, MergeError> {
     for (place, (second, other)) in named.iter().enumerate() {
         for (first, one) in &named[..place] {
             let (first, second) = (first.clone(), second.clone());
-            if let Some(what) = contradiction(one, other) {
+            let mut pairs = one.parts().flat_map(|one| other.parts().map(move |other| (one, other)));
+            if let Some(what) = pairs.find_map(|(one, other)| contradiction(one, other)) {
                 return Err(MergeError::Contradiction { first, second, what });
-            } else if let Some(option) = difference(&one.plan().job, &other.plan().job) {
+            } else if let Some(option) = other_kind(&one.plan().job, &other.plan().job) {
                 return Err(MergeError::Options { first, second, option });
             }
         }
     }
-    let mut named: Vec<_> = named.iter().collect();
-    named.sort_by_key(|(_, certificate)| std::cmp::Reverse(certificate.plan().top()));
-    let (_, first) = named.first().ok_or(MergeError::Nothing)?;
-    let work: Vec<Earlier> = named.iter().map(|(name, certificate)| work_of(certificate, name)).collect();
-    let (plan, outcomes) = if work.iter().all(|(plan, _)| *plan == *first.plan()) {
-        let of_task =
-            |i: usize| work.iter().rev().filter_map(|it| it.1[i].clone()).max_by_key(Outcome::is_audited);
-        (first.plan().clone(), (0..first.outcomes().len()).map(of_task).collect())
-    } else {
-        let job = joint_job(&work);
-        job.validate().map_err(PlanError::from)?;
-        // An earlier row keeps its height, whatever options chose that.
-        with_stored_work(&job, &StoredWork::new(&job, &work, |_| true)?)?
-    };
-    plan.validate().map_err(|(place, what)| MergeError::Plan(format!("{place}: {what}")))?;
-    Ok(Certificate::new(&plan, &outcomes)?)
+    let mut parts: Vec<_> =
+        named.iter().flat_map(|(name, certificate)| parts_of(certificate, name)).collect();
+    parts.sort_by_key(|part| std::cmp::Reverse(part.plan().top()));
+    Certificate::of_parts(fold(fold(parts, filled), pooled)).ok_or(MergeError::Nothing)
 }
 
-fn work_of(certificate: &Certificate, name: &str) -> Earlier {
+fn parts_of(certificate: &Certificate, name: &str) -> Vec<Certificate> {
     // A folder's name is not for publishing.
     let name = std::path::Path::new(name).file_name().unwrap_or_default().to_string_lossy();
-    let named = certificate.clone().from_file_named(&name);
-    (named.plan().clone(), named.outcomes().to_vec())
+    certificate.clone().from_file_named(&name).into_parts()
 }
 
-/// An option that holds for a whole certificate, and in which two jobs differ.
-fn difference(a: &Job, b: &Job) -> Option<&'static str> {
+/// Joins each part to the first before it that will have it.
+fn fold(
+    parts: Vec<Certificate>,
+    join: fn(&Certificate, &Certificate) -> Option<Certificate>,
+) -> Vec<Certificate> {
+    let mut kept = Vec::new();
+    for part in parts {
+        match kept.iter_mut().find_map(|earlier| Some((join(earlier, &part)?, earlier))) {
+            Some((both, earlier)) => *earlier = both,
+            None => kept.push(part),
+        }
+    }
+    kept
+}
+
+/// Two of one plan fill each other's gaps.
+fn filled(one: &Certificate, other: &Certificate) -> Option<Certificate> {
+    let best = |(ours, theirs): (&Option<Outcome>, &Option<Outcome>)| {
+        theirs.iter().chain(ours).max_by_key(|it| it.is_audited()).cloned()
+    };
+    let outcomes = one.outcomes().iter().zip(other.outcomes()).map(best);
+    (one.plan() == other.plan()).then(|| Certificate::of(one.plan().clone(), outcomes.collect()).ok())?
+}
+
+/// One plan with the rows of both, if there is one that loses nothing. A row that both bound is taken from the first.
+fn pooled(one: &Certificate, other: &Certificate) -> Option<Certificate> {
+    let work = [one, other].map(|it| (it.plan().clone(), it.outcomes().to_vec()));
+    let job = are_alike(&one.plan().job, &other.plan().job).then(|| joint_job(&work))?;
+    job.validate().ok()?;
+    // An earlier row keeps its height, whatever options chose that.
+    let (plan, outcomes) = with_stored_work(&job, &StoredWork::new(&job, &work, |_| true).ok()?).ok()?;
+    plan.validate().ok()?;
+    let both = Certificate::of(plan, outcomes).ok()?;
+    let is_complete = |it: &Certificate| it.outcomes().iter().all(Option::is_some);
+    let adds_work = is_complete(one) && is_complete(other) && !is_complete(&both);
+    (!adds_work && implies(&both, one) && implies(&both, other)).then_some(both)
+}
+
+/// Whether one is at least as sharp as another, in each of the other's classes.
+fn implies(one: &Certificate, other: &Certificate) -> bool {
+    other.plan().job.moduli.iter().all(|modulus| {
+        let [ours, theirs] = [one, other].map(|it| {
+            Table::for_each_class(Moduli::from(modulus).into(), it.plan(), it.outcomes(), |table| table)
+                .expect("they make the whole table")
+        });
+        ours.iter().zip(&theirs).all(|(ours, theirs)| ours.implies(theirs))
+    })
+}
+
+/// The option by which two jobs bound different functions.
+fn other_kind(a: &Job, b: &Job) -> Option<&'static str> {
     let options = [
         (a.family == b.family, "--function"),
         (a.moduli.is_one() == b.moduli.is_one(), "whether they have a --modulus"),
-        (a.engine == b.engine, "--engine"),
-        (a.smoothing == b.smoothing, "--smoothing"),
-        ((a.c, a.eps, a.alpha) == (b.c, b.eps, b.alpha), "--c, --eps or --alpha"),
-        (a.sieve_below == b.sieve_below, "--sieve-below"),
-        (a.zeros == b.zeros, "--zeros"),
     ];
     options.into_iter().find(|option| !option.0).map(|option| option.1)
+}
+
+/// Whether two jobs agree in the options that hold for a whole plan.
+fn are_alike(a: &Job, b: &Job) -> bool {
+    let options = |it: &Job| (it.engine, it.smoothing, it.c, it.eps, it.alpha, it.sieve_below);
+    options(a) == options(b) && a.zeros == b.zeros
 }
 
 /// The first job, widened so that it calls for the rows and tasks of all.

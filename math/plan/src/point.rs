@@ -1,16 +1,32 @@
 //! The plan for a single point.
 
 use psibound_numerics::Interval;
-use psibound_proof::{Function, Job, LEAST_ANALYTIC, LoganParameters, MOST_X, Point, Smoothing, exactly};
+use psibound_proof::{
+    Function, Job, LEAST_ANALYTIC, LoganParameters, MOST_X, Plan, Point, Smoothing, exactly,
+};
 use psibound_tasks::Evaluation;
 use rug::Rational;
 
 use crate::error::PlanError;
 use crate::logan::Tuner;
+use crate::planning::Planning;
 
 /// At the real number that `x` spells, with the smoothing and the files of zeros taken from `options`.
 /// The zeros go up to its height, or else as far as its tolerance asks on each side.
 pub fn evaluation(function: Function, x: &str, options: &Job) -> Result<Evaluation, PlanError> {
+    let (exact, job) = job_at(function, x, options)?;
+    let (height, logan) = at_a_point(&job)?;
+    Evaluation::new(function, &exact, job.from, height, logan, job.zeros)
+        .map_err(|what| PlanError::Point(format!("at x = {x}, {what}")))
+}
+
+/// The same as a plan with one row, which is how the classes of a modulus are bounded.
+pub fn plan_at(function: Function, x: &str, options: &Job) -> Result<Plan, PlanError> {
+    Plan::new(&Job { sieve_below: LEAST_ANALYTIC, ..job_at(function, x, options)?.1 })
+}
+
+/// x, and the job from its whole part to the next whole number.
+fn job_at(function: Function, x: &str, options: &Job) -> Result<(Rational, Job), PlanError> {
     if function.direct_place().is_none() {
         return Err(PlanError::Point(format!(
             "--function {} has no sum of its own: use `psibound bound` for it",
@@ -24,9 +40,7 @@ pub fn evaluation(function: Function, x: &str, options: &Job) -> Result<Evaluati
         from.ok_or_else(|| PlanError::Point(format!("x is {x}, and must be at least 1e6 and below 1e30")))?;
     let job = Job { family: function.family, from, to: Point::new(from.get() + 1), ..options.clone() };
     job.validate()?;
-    let (height, logan) = at_a_point(&job)?;
-    Evaluation::new(function, &exact, from, height, logan, job.zeros)
-        .map_err(|what| PlanError::Point(format!("at x = {x}, {what}")))
+    Ok((exact, job))
 }
 
 /// The height and the smoothing's parameters for the single point at which a job starts.

@@ -1,8 +1,10 @@
 //! The outside theorems and the assumptions that a plan's bounds rest on.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
-use crate::work::{Engine, Plan, Smoothing, Task};
+use crate::work::{Engine, Plan, Task};
 
 /// The name of the verification that the continuation may lean on.
 pub const PLATT_TRUDGIAN: &str = "platt_trudgian";
@@ -26,25 +28,29 @@ pub fn reliances(plan: &Plan) -> Vec<Reliance> {
     let analytic = plan.rows.iter().any(|row| row.height.is_some());
     let (is_psi, has_classes) = (plan.job.family.is_psi(), !plan.job.moduli.is_one());
     let (of_integers, of_characters) = (is_psi && !has_classes, analytic && has_classes);
-    let (extremal, logan) = (
-        is_psi && (plan.job.all_x || (analytic && plan.job.smoothing == Smoothing::Extremal)),
-        analytic && plan.job.smoothing == Smoothing::Logan,
-    );
+    // The rows and tasks decide, and not the job, since they may be those of several jobs.
+    let is_extremal = plan.rows.iter().any(|row| row.height.is_some() && row.logan.is_none());
+    let extremal = is_psi && (plan.job.all_x || is_extremal);
+    let logan = plan.rows.iter().any(|row| row.logan.is_some());
     let top =
         plan.rows.iter().filter_map(|row| row.logan).map(|logan| logan.c / logan.eps).fold(0.0, f64::max);
     let hypothesis = format!(
         "Every zero up to the height {} is on the critical line. Those above a row's height are not computed here; Platt and Trudgian (2021) verified it up to 3e12.",
         top.ceil() + 1.0
     );
-    let read = plan.tasks.iter().filter_map(Task::zero_files);
-    let files = plan.job.zeros.as_ref().zip(read.map(|files| files.to).max()).map(|(files, to)| {
+    let mut read = BTreeMap::new();
+    for files in plan.tasks.iter().filter_map(Task::zero_files) {
+        let key = (files.path.display().to_string(), format!("{:e}", files.accuracy));
+        let (from, to) = read.entry(key).or_insert((files.from, files.to));
+        (*from, *to) = (files.from.min(*from), files.to.max(*to));
+    }
+    let files = read.into_iter().map(|((path, accuracy), (from, to))| {
         format!(
-            "From the height {} to {to}, each value in {} is within {:e} (or a larger radius beside it) of a zero on the critical line. Their number is proved by Turing's method, and a sample by sign changes.",
-            files.from,
-            files.path.display().to_string().escape_debug(),
-            files.accuracy
+            "From the height {from} to {to}, each value in {} is within {accuracy} (or a larger radius beside it) of a zero on the critical line. Their number is proved by Turing's method, and a sample by sign changes.",
+            path.escape_debug()
         )
     });
+    let files = files.reduce(|all, more| format!("{all} {more}"));
     let has_weights_above = plan.tasks.iter().any(|task| matches!(task, Task::Band(band) if band.from > 0));
     let enclosure = format!(
         "The enclosure of R by the extremal sums, proved in psibound's docs/mathematics/enclosure.md and not published elsewhere.{}",
@@ -161,7 +167,7 @@ pub fn reliances(plan: &Plan) -> Vec<Reliance> {
         ),
         (logan, OUTSIDE_ZEROS[1], "assumption", &hypothesis),
         (
-            analytic && plan.job.engine == Engine::Float,
+            plan.tasks.iter().filter_map(Task::heights).any(|(_, engine)| engine == Engine::Float),
             "rustfft_round_off",
             "assumption",
             "An output of RustFFT of length 2^n errs by at most 32 n 2^-53 times the sum of the inputs' moduli. This is tested, not proved.",

@@ -1,14 +1,18 @@
 //! A remainder at one point, from a direct sum over zeros that are streamed and dropped.
 
+use std::collections::BTreeMap;
+
 use psibound_numerics::{Bound, Direct, Interval};
 use psibound_proof::{
-    Checks, Coefficients, Function, Hypothesis, LoganParameters, Majorant, Point, Range, Side, ZeroFiles,
+    Checks, Classes, Coefficients, Function, Hypothesis, LoganParameters, MainTerm, Majorant, Plan, Point,
+    Range, Side, Table, ZeroFiles,
 };
 use psibound_zero_files::{ZerosError, distances, segments};
 use psibound_zeros::{Band, Distances, Height, Segment, expected_count};
 use rug::Rational;
 use serde::Serialize;
 
+use crate::compute::Compute;
 use crate::error::TaskError;
 use crate::progress::Progress;
 
@@ -24,6 +28,7 @@ pub struct Evaluation {
     logan: Option<LoganParameters>,
     /// Each at its log x: the lower side's, the upper side's, and perhaps Büthe's partial sum.
     sums: Vec<(Coefficients, Interval)>,
+    x: Interval,
     y: Interval,
     majorants: Vec<Majorant>,
     files: Option<ZeroFiles>,
@@ -32,10 +37,13 @@ pub struct Evaluation {
 /// The result of an [`Evaluation`].
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Evaluated {
-    /// Büthe's partial sum, or with the extremal smoothing the hull of its two sums.
-    pub sum: Range,
-    /// The remainder, and its left limit.
+    /// Bounds on the function.
+    pub value: Value,
+    /// Bounds on its remainder, and on that one's left limit.
     pub remainder: Range,
+    /// Büthe's partial sum, or with the extremal smoothing the hull of its two sums. It bounds nothing. Classes have none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sum: Option<Range>,
     /// The height up to which the zeros were summed.
     pub height: u64,
     /// Their number.
@@ -46,6 +54,28 @@ pub struct Evaluated {
     /// What was checked of those that came from files.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub files: Option<Checks>,
+}
+
+/// Bounds on a function at a point, as decimals that are rounded outward.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Value {
+    pub lower: String,
+    pub upper: String,
+}
+
+impl Value {
+    /// No height leaves bounds so close that a double, or a whole number where the function grows, would widen them much.
+    fn new(function: Function, classes: Classes, x: &Interval, remainder: Range) -> Self {
+        let value = Range::of(&classes.value(function, x, remainder));
+        let [lower, upper] = match function.main_term {
+            MainTerm::Zero { falls: true } => {
+                let Range { lower, upper } = value.significant(6);
+                [lower, upper].map(|end| end.to_string())
+            }
+            _ => [value.lower.floor(), value.upper.ceil()].map(|end| format!("{:.0}", end + 0.0)),
+        };
+        Self { lower, upper }
+    }
 }
 
 /// What some zeros add.
@@ -79,7 +109,7 @@ impl Evaluation {
             }
             majorants.push(majorant);
         }
-        Ok(Self { function, height, logan, sums, y, majorants, files })
+        Ok(Self { function, x: x.into(), height, logan, sums, y, majorants, files })
     }
 
     /// Finds the zeros and adds them up, on the current `rayon` pool.
@@ -121,7 +151,8 @@ impl Evaluation {
         let sum = totals.get(2).cloned().unwrap_or_else(|| (-totals[0].clone()).hull(&totals[1]));
         let [sum, remainder] =
             [Range::of(&sum), Range { lower: -below, upper: above }].map(|range| range.rounded(12));
-        Ok(Evaluated { sum, remainder, height: self.height, zeros, logan: self.logan, files })
+        let (value, sum) = (Value::new(self.function, Classes::default(), &self.x, remainder), Some(sum));
+        Ok(Evaluated { value, remainder, sum, height: self.height, zeros, logan: self.logan, files })
     }
 
     fn total(
@@ -140,4 +171,31 @@ impl Evaluation {
         }
         Ok(total)
     }
+}
+
+/// The same in some classes, from a plan whose one row starts at the whole part of x and holds x.
+pub fn evaluate_in(classes: Classes, plan: &Plan, progress: &Progress) -> Result<Evaluated, TaskError> {
+    let (total, mut spent, mut outcomes) =
+        (plan.tasks.iter().map(Compute::cost).sum::<f64>(), 0.0, Vec::new());
+    for task in &plan.tasks {
+        outcomes.push(Some(task.run(&Progress::default())?));
+        spent += task.cost();
+        progress.reach(spent / total)?;
+    }
+    let table = Table::of(classes, plan, &outcomes).expect("its own outcomes fit a plan");
+    let (row, mut counts) = (&table.rows[0], BTreeMap::new());
+    for count in plan.finished(&outcomes).flat_map(|(task, outcome)| task.borders(outcome)) {
+        let zeros = counts.entry(count.character).or_insert(0);
+        *zeros = count.zeros.max(*zeros);
+    }
+    let remainder = row.lead.range();
+    Ok(Evaluated {
+        value: Value::new(Function::PSI, classes, &row.from.get().into(), remainder),
+        remainder,
+        sum: None,
+        height: plan.top(),
+        zeros: counts.values().sum(),
+        logan: None,
+        files: None,
+    })
 }

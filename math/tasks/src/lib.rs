@@ -21,7 +21,7 @@ pub use checks::{
 };
 pub use compute::{Compute, sieve_now};
 pub use error::TaskError;
-pub use evaluation::{Evaluated, Evaluation};
+pub use evaluation::{Evaluated, Evaluation, evaluate_in};
 pub use progress::Progress;
 pub use self_test::self_test;
 pub use unweighted::{quickest_task, unweighted_cost};

@@ -90,7 +90,8 @@ pub fn svg(planned: &[Row], table: &Table, overlay: Option<&Overlay>, width: u16
     let up = Upward { least, most, top: 1000, bottom: 100 * (Place::from(width) / 4 + 150) };
     let page = Page { across, up };
     let is_cut = all.iter().any(|span| !page.up.shows(span.lower) || !page.up.shows(span.upper));
-    let keys = keys(table, overlay.filter(|_| !others.is_empty()), is_cut, planned.len());
+    let tips: String = table.rows.iter().map(|row| page.witnesses(row)).collect();
+    let keys = keys(table, overlay.filter(|_| !others.is_empty()), [is_cut, !tips.is_empty()], planned.len());
     let margin = if width < WIDTH { 8.0 } else { pixels(page.across.left) };
     let (legend, height) = frame::legend(keys, [margin, width.into()], pixels(page.up.bottom) + 54.0);
 
@@ -110,7 +111,7 @@ pub fn svg(planned: &[Row], table: &Table, overlay: Option<&Overlay>, width: u16
         g #threshold { (threshold(&levels.iter().copied().map(level).collect::<String>())) }
         g #overlay { (overlaid(&page.lines(&others))) }
         g #bounds { (bound(&page.lines(&own))) }
-        path #witnesses d={ @for row in &table.rows { (page.witnesses(row)) } } {}
+        path #witnesses d=(tips) {}
         (frame::axes(&page.across, &page.up, page.up.ticks(), &quantity))
         (legend)
     };
@@ -176,10 +177,14 @@ fn shown(name: &str) -> String {
 }
 
 /// The legend's entries, for what the picture holds.
-fn keys(table: &Table, overlay: Option<&Overlay>, is_cut: bool, planned: usize) -> Vec<(Markup, String)> {
+fn keys(
+    table: &Table,
+    overlay: Option<&Overlay>,
+    [is_cut, has_witness]: [bool; 2],
+    planned: usize,
+) -> Vec<(Markup, String)> {
     let patch = |colour| html! { rect y="-5" width="20" height="10" fill=(colour) {} };
     let has = |method| table.rows.iter().any(|row| row.method == method);
-    let has_witness = table.rows.iter().any(|row| witnesses(row) != [None; 2]);
     let (line, tips, done) = ("M0 0h20", tip(6.0, -2.0, true) + &tip(14.0, 2.0, false), table.rows.len());
     let whose = if classes::is_hull(table) { " in some class" } else { "" };
     [

@@ -66,22 +66,27 @@ impl Show {
     pub async fn execute(self) -> Result<()> {
         if let Ok(id) = self.what.parse() {
             let results = self.source.results(id).await?;
-            return with_status(&results, |table_of| self.show(results.plan(), results.outcomes(), table_of));
+            return with_status(&results, |table_of| {
+                let classes = self.part.of(&results.plan().job)?;
+                self.show(classes, &[(results.plan(), results.outcomes())], table_of)
+            });
         }
         let certificate = certificate_file::read_on_trust(Path::new(&self.what))?;
-        self.show(certificate.plan(), certificate.outcomes(), &|classes| {
-            Ok(certificate_file::table_of(&certificate, classes))
-        })
+        let classes = self.part.of_certificate(&certificate)?;
+        let parts: Vec<_> = certificate.parts_for(classes).map(|it| (it.plan(), it.outcomes())).collect();
+        self.show(classes, &parts, &|classes| Ok(certificate_file::table_of(&certificate, classes)))
     }
 
-    fn show(&self, plan: &Plan, outcomes: &[Option<Outcome>], table_of: TableOf) -> Result<()> {
-        let classes = self.part.of(&plan.job)?;
+    fn show(&self, classes: Classes, parts: &[Work], table_of: TableOf) -> Result<()> {
         match self.each_class {
-            true => print(self.layout.each_class(classes, plan, outcomes)?),
-            false => self.layout.print(plan, table_of(classes)?),
+            true => print(self.layout.each_class(classes, parts)?),
+            false => self.layout.print(&Vec::from_iter(parts.iter().map(|it| it.0)), table_of(classes)?),
         }
     }
 }
+
+/// A job's plan and outcomes, or those of a part of a certificate.
+type Work<'a> = (&'a Plan, &'a [Option<Outcome>]);
 
 /// Makes the table of some of a job's classes.
 type TableOf<'a> = &'a dyn Fn(Classes) -> Result<Table>;
@@ -101,24 +106,35 @@ fn with_status(results: &Results, show: impl FnOnce(TableOf) -> Result<()>) -> R
     job_status::ensure_sound(results).and(printed)
 }
 
+/// What `make` gives for each class of each part in turn.
+fn for_each_class<T: Send>(
+    classes: Classes,
+    parts: &[Work],
+    make: impl Fn(Table) -> T + Sync,
+) -> Result<Vec<T>> {
+    let mut made = Vec::new();
+    for (plan, outcomes) in parts {
+        made.extend(Table::for_each_class(classes, plan, outcomes, &make)?);
+    }
+    Ok(made)
+}
+
 impl Layout {
     /// The rows of every class, in one file.
-    fn each_class(self, classes: Classes, plan: &Plan, outcomes: &[Option<Outcome>]) -> Result<String> {
+    fn each_class(self, classes: Classes, parts: &[Work]) -> Result<String> {
         if classes.are_integers() {
             return Err(bad_input("--each-class is for a job with --modulus"));
         }
         let digits = self.digits();
         match self.format {
             Format::Csv => {
-                let files = Table::for_each_class(classes, plan, outcomes, |table| {
-                    exports::csv(&table.rounded(digits), digits)
-                })?;
+                let files =
+                    for_each_class(classes, parts, |table| exports::csv(&table.rounded(digits), digits))?;
                 let rows = files.iter().flat_map(|file| file.lines().skip(1));
                 Ok(files[0].lines().take(1).chain(rows).collect::<Vec<_>>().join("\n"))
             }
             Format::Json => {
-                let tables =
-                    Table::for_each_class(classes, plan, outcomes, |table| json!(table.rounded(digits)))?;
+                let tables = for_each_class(classes, parts, |table| json!(table.rounded(digits)))?;
                 Ok(serde_json::to_string_pretty(&json!({ "format": 1, "classes": tables }))?)
             }
             _ => Err(bad_input(
@@ -128,7 +144,7 @@ impl Layout {
     }
 
     pub fn print_results(self, results: &Results, classes: Classes) -> Result<()> {
-        with_status(results, |table_of| self.print(results.plan(), table_of(classes)?))
+        with_status(results, |table_of| self.print(&[results.plan()], table_of(classes)?))
     }
 
     fn digits(self) -> usize {
@@ -137,7 +153,7 @@ impl Layout {
 
     /// Prints a table, says on standard error what it leaves to be desired, and fails if a finished job
     /// has not proved its claim.
-    fn print(self, plan: &Plan, table: Table) -> Result<()> {
+    fn print(self, plans: &[&Plan], table: Table) -> Result<()> {
         let digits = self.digits();
         let table = table.rounded(digits);
         print(match self.format {
@@ -150,7 +166,7 @@ impl Layout {
             Format::Slices => serde_json::to_string(&table.envelope)?,
         })?;
 
-        let (shown, planned) = (table.rows.len(), plan.rows.len());
+        let (shown, planned) = (table.rows.len(), plans.iter().map(|plan| plan.rows.len()).sum::<usize>());
         let wide = table.finished_rows().filter(|row| !row.within_tolerance).count();
         let reached = table.rows.iter().filter_map(|row| row.height_reached);
         if let Some(height) = reached.clone().min() {
@@ -165,15 +181,16 @@ impl Layout {
         let ([remainder, _], each) = (table.family.remainder(), after(" in ", table.classes));
         match &table.claim {
             None if wide > 0 => {
-                let tolerance = plan.job.tolerance;
-                note(format_args!(
-                    "{wide} of {shown} rows miss the tolerance of {tolerance}; their bounds hold all the same"
-                ));
+                let tolerance = match plans {
+                    [plan] => format!("the tolerance of {}", plan.job.tolerance),
+                    _ => "the aims of their jobs".into(),
+                };
+                note(format_args!("{wide} of {shown} rows miss {tolerance}; their bounds hold all the same"));
             }
             Some(claim) if claim.proved => note(format_args!(
                 "proved: |{remainder}| ≤ {}{each} on every row{}{}",
                 claim.bound,
-                covered(claim),
+                covered(claim, |x| x.to_string()),
                 if claim.ranges.len() > 1 { ", but no row covers the x in between" } else { "" }
             )),
             Some(claim) => match &claim.counterexample {

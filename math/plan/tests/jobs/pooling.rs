@@ -181,8 +181,8 @@ fn jobs_with_other_rows_and_heights_merge_without_new_work() {
     other.engine = Engine::Float;
     let plan = Plan::new(&other).unwrap();
     let float = certificate(&(plan.clone(), vec![None; plan.tasks.len()]));
-    let refusal = merge(&[("a".into(), high), ("b".into(), float)]).unwrap_err();
-    assert!(matches!(refusal, MergeError::Options { option: "--engine", .. }), "{refusal}");
+    let apart = merge(&[("a".into(), high.clone()), ("b".into(), float)]).unwrap();
+    assert_eq!(Vec::from_iter(apart.parts().map(Certificate::plan)), [high.plan(), &plan]);
 }
 
 #[test]

@@ -28,6 +28,7 @@ pub struct File {
     pub table: StatedTable,
     pub rows: Vec<Row>,
     pub tasks: Vec<Entry>,
+    pub beside: Vec<Self>,
 }
 
 #[derive(Deserialize)]
@@ -46,10 +47,16 @@ struct Parts<'a> {
     _budgets: IgnoredAny,
     rows: &'a RawValue,
     tasks: Entries,
+    #[serde(default)]
+    beside: Vec<&'a RawValue>,
 }
 
 impl File {
     pub fn read(bytes: &[u8]) -> Result<Self, CertificateError> {
+        Self::read_part(bytes, true)
+    }
+
+    fn read_part(bytes: &[u8], is_first: bool) -> Result<Self, CertificateError> {
         #[derive(Deserialize)]
         struct Version<'a> {
             #[serde(borrow)]
@@ -61,6 +68,12 @@ impl File {
             return Err(CertificateError::Format(format.to_string()));
         }
         let parts: Parts = serde_json::from_slice(bytes).map_err(|error| syntax(bytes, error))?;
+        if !(is_first || parts.beside.is_empty()) {
+            return Err(invalid("beside", "only the first part may have it"));
+        }
+        let beside = parts.beside.iter().enumerate().map(|(place, text)| {
+            Self::read_part(text.get().as_bytes(), false).map_err(|error| in_part(place, error))
+        });
         Ok(Self {
             program: part("program", parts.program, MOST_FIELD)?,
             numerics_version: parts.numerics_version,
@@ -69,8 +82,14 @@ impl File {
             table: part("table", parts.table, MOST_FIELD)?,
             rows: part("rows", parts.rows, MOST_FIELD)?,
             tasks: parts.tasks.0?,
+            beside: beside.collect::<Result<_, _>>()?,
         })
     }
+}
+
+/// A fault in one of the parts beside the first.
+pub fn in_part(place: usize, error: CertificateError) -> CertificateError {
+    invalid(format!("beside[{place}]"), error)
 }
 
 /// The parser calls a cut inside a number a syntax error, at the very end.
@@ -122,14 +141,14 @@ impl<'de> Visitor<'de> for Entries {
     }
 }
 
-/// A file's text: the fields of `head`, and then the tasks, each on a line.
-pub fn write(mut out: impl Write, head: Value, tasks: impl Iterator<Item = Entry>) -> io::Result<()> {
+/// A file's text: the fields of `head`, and then the tasks, each on a line. The object is left open.
+pub fn write(out: &mut dyn Write, head: Value, tasks: impl Iterator<Item = Entry>) -> io::Result<()> {
     write!(out, "{},\n  \"tasks\": [", lines(&head, "").trim_end_matches("\n}"))?;
     for (place, task) in tasks.enumerate() {
         write!(out, "{}\n    ", if place == 0 { "" } else { "," })?;
         out.write_all(&serde_json::to_vec(&task)?)?;
     }
-    write!(out, "\n  ]\n}}")
+    write!(out, "\n  ]")
 }
 
 /// JSON with a line for each field of an object outside any list, and for each item of such a list.

@@ -10,17 +10,21 @@ use serde_json::json;
 
 use super::entry::Entry;
 use super::error::{CertificateError, invalid};
-use super::file::{FORMAT, File, write};
+use super::file::{FORMAT, File, in_part, write};
 use super::upgrade::{upgrade_table, upgrade_tasks};
 use crate::functions::Classes;
+use crate::numbers::Moduli;
 use crate::table::{Table, TableError, Theory};
-use crate::theorems::{Reliance, reliances};
+use crate::theorems::{OUTSIDE_ZEROS, Reliance, reliances};
 use crate::work::{Checks, MOST_ORIGIN, NUMERICS_VERSION, Outcome, Plan, Proved, Task};
 
 /// Far above the largest plan's certificate.
 const MOST_BYTES: u64 = 256 << 20;
 
 /// A plan with all or some of its outcomes, which are known to fit together.
+///
+/// A merged one may have further [parts](Self::parts), each a certificate with a plan of its own. Unless a method says
+/// otherwise, it speaks of the first part alone.
 #[derive(Clone, Debug)]
 pub struct Certificate {
     program: String,
@@ -29,6 +33,7 @@ pub struct Certificate {
     outcomes: Vec<Option<Outcome>>,
     table: Table,
     erratum: Option<String>,
+    beside: Vec<Self>,
 }
 
 impl Certificate {
@@ -46,7 +51,52 @@ impl Certificate {
             plan,
             outcomes,
             erratum: None,
+            beside: Vec::new(),
         })
+    }
+
+    /// One with the parts of all of these, if there are any. They must be of one family.
+    pub fn of_parts(parts: impl IntoIterator<Item = Self>) -> Option<Self> {
+        let mut parts = parts.into_iter().flat_map(Self::into_parts);
+        let (first, beside) = (parts.next()?, Vec::from_iter(parts));
+        assert!(beside.iter().all(|part| part.plan.job.family == first.plan.job.family));
+        Some(Self { beside, ..first })
+    }
+
+    /// Itself, and the certificates beside it.
+    pub fn parts(&self) -> impl Iterator<Item = &Self> + Clone {
+        std::iter::once(self).chain(&self.beside)
+    }
+
+    /// The same, each by itself.
+    pub fn into_parts(mut self) -> Vec<Self> {
+        let beside = std::mem::take(&mut self.beside);
+        std::iter::once(self).chain(beside).collect()
+    }
+
+    /// The parts with the place of the first task of each, if the tasks of all are counted in one run.
+    pub fn numbered_parts(&self) -> impl Iterator<Item = (usize, &Self)> {
+        self.parts().scan(0, |next, part| Some((std::mem::replace(next, *next + part.outcomes.len()), part)))
+    }
+
+    /// The task at such a place, and its outcome.
+    pub fn task(&self, place: usize) -> Option<(&Task, Option<&Outcome>)> {
+        let mut all = self.parts().flat_map(|part| part.plan.tasks.iter().zip(&part.outcomes));
+        all.nth(place).map(|(task, outcome)| (task, outcome.as_ref()))
+    }
+
+    /// The moduli of all parts.
+    pub fn moduli(&self) -> Moduli {
+        self.parts().flat_map(|part| part.plan.job.moduli.iter()).collect()
+    }
+
+    /// Without the parts that rest on others' zeros, which would bar all rows from a self-contained answer. `None` if
+    /// that leaves all parts or none.
+    pub fn self_contained(&self) -> Option<Self> {
+        let is_own =
+            |part: &Self| part.relies_on().iter().all(|it| !OUTSIDE_ZEROS.contains(&it.name.as_str()));
+        let is_mixed = self.parts().any(is_own) && !self.parts().all(is_own);
+        is_mixed.then(|| Self::of_parts(self.clone().into_parts().into_iter().filter(is_own)))?
     }
 
     /// Gives each outcome that has no [origin](Outcome::origin) one: the file of this name.
@@ -57,17 +107,20 @@ impl Certificate {
         for outcome in self.outcomes.iter_mut().flatten() {
             outcome.origin.get_or_insert_with(|| origin.into());
         }
+        self.beside = self.beside.into_iter().map(|part| part.from_file_named(name)).collect();
         self
     }
 
-    /// Records that the outcome at this place was confirmed, in so much CPU time.
+    /// Records that the outcome at this [place](Self::numbered_parts) was confirmed, in so much CPU time.
     pub fn record_audit(&mut self, place: usize, cpu_seconds: f64) {
-        let Some(mut outcome) = self.outcomes[place].take() else { return };
+        let beside = self.beside.iter_mut().flat_map(|part| &mut part.outcomes);
+        let stored = self.outcomes.iter_mut().chain(beside).nth(place).expect("there is such a task");
+        let Some(mut outcome) = stored.take() else { return };
         if let Some(provenance) = &mut outcome.provenance {
             *provenance.audit_cpu_seconds.get_or_insert(0.0) += cpu_seconds;
         }
         let version = outcome.numerics_version();
-        self.outcomes[place] = Some(outcome.with_history(version, true));
+        *stored = Some(outcome.with_history(version, true));
     }
 
     /// Reads a file and checks it, as [`Self::from_json`] does.
@@ -105,7 +158,17 @@ impl Certificate {
         }) {
             return Err(invalid("relies_on", format!("it leaves out the {} {}", missing.kind, missing.name)));
         }
+        let check = |(place, part)| {
+            let part = Self::check_under(theory, part).map_err(|error| in_part(place, error))?;
+            let kind = |plan: &Plan| (plan.job.family, plan.job.moduli.is_one());
+            match kind(&part.plan) == kind(&plan) && part.erratum.is_none() {
+                true => Ok(part),
+                false => Err(in_part(place, invalid("job", "no merge puts it beside the first part"))),
+            }
+        };
+        let beside = file.beside.into_iter().enumerate().map(check).collect::<Result<_, _>>()?;
         Ok(Self {
+            beside,
             program: file.program,
             numerics_version: file.numerics_version,
             plan,
@@ -123,7 +186,17 @@ impl Certificate {
     }
 
     /// Writes that text, a task at a time.
-    pub fn write(&self, out: impl Write) -> io::Result<()> {
+    pub fn write(&self, mut out: impl Write) -> io::Result<()> {
+        self.write_part(&mut out)?;
+        for (place, part) in self.beside.iter().enumerate() {
+            write!(out, "{}", if place == 0 { ",\n  \"beside\": [\n" } else { ",\n" })?;
+            part.write_part(&mut out)?;
+            write!(out, "\n}}")?;
+        }
+        write!(out, "{}\n}}", if self.beside.is_empty() { "" } else { "\n  ]" })
+    }
+
+    fn write_part(&self, out: &mut dyn Write) -> io::Result<()> {
         let head = json!({
             "format": FORMAT,
             "program": self.program,
@@ -143,6 +216,11 @@ impl Certificate {
         self.plan.finished(&self.outcomes)
     }
 
+    /// Those of all parts.
+    pub fn all_finished(&self) -> impl Iterator<Item = (&Task, &Outcome)> + Clone {
+        self.parts().flat_map(Self::finished)
+    }
+
     /// The plan.
     pub fn plan(&self) -> &Plan {
         &self.plan
@@ -158,14 +236,28 @@ impl Certificate {
         &self.table
     }
 
-    /// The same for some of its classes, or `None` if the job lacks one of their moduli.
+    /// The parts that have all the moduli of some classes.
+    pub fn parts_for(&self, classes: Classes) -> impl Iterator<Item = &Self> {
+        self.parts().filter(move |part| classes.moduli.iter().all(|it| part.plan.job.moduli.contains(it)))
+    }
+
+    /// What all those parts prove in those classes, if there are any.
     pub fn table_of(&self, classes: Classes) -> Option<Cow<'_, Table>> {
-        if classes == self.table.classes {
-            return Some(Cow::Borrowed(&self.table));
+        let mut parts: Vec<_> =
+            self.parts_for(classes).map(|it| (&it.plan, it.own_table_of(classes))).collect();
+        if parts.len() < 2 {
+            return parts.pop().map(|it| it.1);
         }
-        let has_all = classes.moduli.iter().all(|modulus| self.plan.job.moduli.contains(modulus));
-        let table = || Table::of(classes, &self.plan, &self.outcomes).expect("they make the whole table");
-        has_all.then(|| Cow::Owned(table()))
+        Some(Cow::Owned(Table::joined(&Vec::from_iter(parts.iter().map(|it| (it.0, &*it.1))))))
+    }
+
+    fn own_table_of(&self, classes: Classes) -> Cow<'_, Table> {
+        match classes == self.table.classes {
+            true => Cow::Borrowed(&self.table),
+            false => {
+                Cow::Owned(Table::of(classes, &self.plan, &self.outcomes).expect("they make the whole table"))
+            }
+        }
     }
 
     /// What is wrong in the table that an earlier release wrote into the file, if anything is.

@@ -7,6 +7,7 @@ mod error;
 mod finished;
 mod further;
 mod higher;
+mod joined;
 mod of_modulus;
 mod prime_powers;
 mod row;

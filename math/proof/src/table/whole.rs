@@ -1,5 +1,8 @@
 //! From a plan and its outcomes to the rows and statements that they prove.
 
+use std::ops::Range;
+
+use psibound_numerics::Bound;
 use rayon::prelude::*;
 use serde::Serialize;
 
@@ -20,7 +23,7 @@ use crate::work::{Outcome, Plan};
 /// The rows of a job that have bounds so far, and what follows from them.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Table {
-    format: u32,
+    pub(super) format: u32,
     #[serde(rename = "function", skip_serializing_if = "Family::is_psi")]
     pub family: Family,
     /// Each bound holds for every one of these, and one of them reaches each witness.
@@ -43,7 +46,10 @@ pub struct Table {
     #[serde(skip)]
     pub envelope: Envelope,
     #[serde(skip)]
-    evidence: Vec<(Point, Point, Evidence)>,
+    pub(super) evidence: Vec<(Point, Point, Evidence)>,
+    /// The height of the row that reaches highest, and the heights and sizes of its bands if they have residues.
+    #[serde(skip)]
+    pub(super) highest: (u64, Vec<(Range<u64>, [Bound; 2])>),
 }
 
 /// The terms of an analytic row's two bounds. The lower one's add up to its negative.
@@ -167,6 +173,8 @@ impl Table {
             });
         }
         let height = classes.moduli.iter().map(|modulus| finished.height(modulus)).min().unwrap_or(0);
+        let sizes = highest.1.iter().map(|band| (band.heights.clone(), band.sizes));
+        let kept = (highest.0, sizes.collect());
         let (all_x, envelope) = (plan.job.all_x, Envelope::new(plan, classes, height, sliced, highest));
         let end = if all_x { End::WhileProved } else { End::At(MOST_X) };
         let rules = (theory.rules)(classes, family).iter().enumerate();
@@ -184,6 +192,7 @@ impl Table {
             budgets,
             envelope,
             evidence,
+            highest: kept,
         }
     }
 

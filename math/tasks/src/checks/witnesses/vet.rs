@@ -15,6 +15,7 @@ use super::refutation::Refutation;
 use super::sieved::Sieved;
 use super::slices::{Claimed, test_slices};
 use super::small::test_small;
+use crate::checks::contradiction::contradiction;
 use crate::checks::limits::check_limits;
 use crate::checks::sieve::by_class;
 use crate::checks::weighted::weighted;
@@ -28,8 +29,18 @@ pub fn check_outcomes(certificate: &Certificate) -> Result<(), TableError> {
     })
 }
 
-/// Does that, and tests the classes and rows that `question` uses, or else all of them.
+/// Does that for each part, and tests the classes and rows that `question` uses, or else all of them.
 pub fn vet(certificate: &Certificate, question: Option<&Question>) -> Result<(), Refutation> {
+    for (place, part) in certificate.parts().enumerate() {
+        vet_part(part, question)?;
+        if let Some(what) = certificate.parts().take(place).find_map(|earlier| contradiction(earlier, part)) {
+            return Err(Refutation::False(format!("two of its parts contradict each other: {what}")));
+        }
+    }
+    Ok(())
+}
+
+fn vet_part(certificate: &Certificate, question: Option<&Question>) -> Result<(), Refutation> {
     check_outcomes(certificate)?;
     let (plan, used) = (certificate.plan(), Used::by(question, certificate));
     let sieves: Vec<_> = (certificate.finished())

@@ -1,0 +1,85 @@
+//! `merge` of certificates that were made with different options.
+
+use serde_json::Value;
+
+use crate::harness::Sandbox;
+
+/// Each answer of `both.json` is at least as sharp as that of every part which has one.
+fn assert_sharpest(sandbox: &Sandbox, parts: &[&str], questions: &[&str]) {
+    for question in questions {
+        let ask = |file: &str| sandbox.run(&format!("bound {question} --certificate {file} --format json"));
+        let ends = |answer: &Value| ["lower", "upper"].map(|end| answer["relative"][end].as_f64().unwrap());
+        let [lower, upper] = ends(&ask("both.json").expect(0, "").json());
+        let answers: Vec<Value> =
+            parts.iter().filter_map(|part| serde_json::from_str(&ask(part).stdout).ok()).collect();
+        assert!(!answers.is_empty(), "{question}");
+        for own in answers.iter().map(ends) {
+            assert!(own[0] <= lower && upper <= own[1], "{question} of {parts:?}: {lower} {upper} {own:?}");
+        }
+    }
+}
+
+#[test]
+fn a_job_with_any_other_option_merges_with_the_published_one() {
+    let sandbox = Sandbox::new();
+    sandbox.write("published.json", include_str!("../../results/certificate.json"));
+    let options = "--from 1e9 --to 1.3e10 --sieve-below 1e9 --height 3e5 --ratio 3 --memory 64M";
+    let others = "--smoothing logan --engine float --prove 3";
+    sandbox.run(&format!("run {options} {others} --certificate mine.json")).expect(0, "");
+    sandbox.run("merge mine.json published.json -o both.json").expect(0, "it has 2 parts");
+    let questions = ["psi --at 2e9", "psi --from 2e9 --to 3e10", "theta --from 1e19 --self-contained"];
+    assert_sharpest(&sandbox, &["mine.json", "published.json"], &questions);
+    let grounds = sandbox.json("bound psi --at 2e9 --certificate both.json")["relies_on"].to_string();
+    assert!(grounds.contains("rustfft_round_off"), "{grounds}");
+    assert_eq!(
+        sandbox.json("table both.json")["statements"],
+        sandbox.json("table published.json")["statements"]
+    );
+}
+
+#[test]
+fn the_sharper_bound_wins_on_a_row_that_two_jobs_have() {
+    for (family, function) in
+        [("", "psi"), ("--function mobius", "mobius"), ("--modulus 4", "psi --modulus 4 --residue 3")]
+    {
+        let sandbox = Sandbox::new();
+        let run = |name: &str, options: &str| {
+            let files = format!("--db {name}.db --certificate {name}.json");
+            sandbox.run(&format!("run {family} --sieve-below 1e6 {options} {files}")).expect(0, "");
+        };
+        // The job that goes higher is the looser one on the row that they share.
+        run("a", "--from 4e7 --to 8e7 --height 2e5 --tolerance 0.01");
+        run("b", "--from 4e7 --to 3.2e8 --height 3e5 --tolerance 0.3");
+        run("c", "--from 3.2e8 --to 4e8 --height 1e5 --engine float");
+        sandbox.run("merge a.json b.json c.json -o both.json").expect(0, "");
+        let questions = ["--at 5e7", "--from 4e7 --to 8e7", "--from 6e7 --to 3e8", "--at 3.9e8"];
+        let questions = questions.map(|range| format!("{function} {range}"));
+        assert_sharpest(&sandbox, &["a.json", "b.json", "c.json"], &questions.each_ref().map(String::as_str));
+        // No part has all of this range.
+        sandbox.run(&format!("bound {function} --from 5e7 --to 4e8 --certificate both.json")).expect(0, "");
+        assert!(sandbox.run("plot both.json").expect(0, "").stdout.contains("from 40000000 to 400000000"));
+    }
+}
+
+#[test]
+fn every_part_is_verified_recorded_imported_and_protected() {
+    let sandbox = Sandbox::new();
+    sandbox.run("run --to 1000 --db a.db --certificate a.json").expect(0, "");
+    sandbox.run("run --from 1000 --to 1e4 --sieve-below 1e6 --db b.db --certificate b.json").expect(0, "");
+    sandbox.run("merge a.json b.json -o both.json").expect(0, "3 of its 3 tasks");
+    let statement = &sandbox.json("table both.json")["statements"][0];
+    assert_eq!([&statement["from"], &statement["to"]], ["11", "10000"]);
+    sandbox.run("merge both.json b.json").expect(0, "it has 2 parts");
+
+    let verdict = sandbox.json("verify both.json --task 2 --record both.json");
+    assert_eq!([&verdict["recomputed"][0], &verdict["beside"][0]["recomputed"][0]], [2, 2]);
+    assert_eq!(sandbox.json("verify both.json")["beside"][0]["audited"][0], 2);
+    assert_eq!(sandbox.json("verify both.json --recompute 1")["recomputed"].as_array().unwrap().len(), 2);
+    assert_eq!(sandbox.run("import both.json").expect(0, "").stdout, "1\n2\n");
+    sandbox.run("certificate 1 -o both.json").expect(2, "holds work that the new one does not");
+
+    let mut forged: Value = serde_json::from_slice(&sandbox.read("both.json")).unwrap();
+    forged["beside"][0]["table"]["rows"][0]["psi"]["upper"] = 0.5.into();
+    sandbox.write("forged.json", forged.to_string());
+    sandbox.run("verify forged.json").expect(1, "beside[0]");
+}

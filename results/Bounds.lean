@@ -3,6 +3,8 @@ import Mathlib.NumberTheory.Harmonic.EulerMascheroni
 import Mathlib.NumberTheory.LSeries.RiemannZeta
 import Mathlib.NumberTheory.PrimeCounting
 
+namespace Psibound.Export_7ab6124cd220
+
 /-- `(a, b, lower, upper)`: `lower ≤ (t - ψ t) / √t ≤ upper` for all `t` in `[a, b]`. -/
 noncomputable def psiBounds : List (ℝ × ℝ × ℝ × ℝ) := [
   (2, 10000000000, -0.790593, 1.414214),
@@ -243,8 +245,6 @@ noncomputable def piBounds : List (ℝ × ℝ × ℝ × ℝ) := [
   (85899345920000000000000000, 171798691840000000000000000, -126.186270, 127.964389),
   (171798691840000000000000000, 174240000000000000000000000, -127.111864, 128.678433)]
 
-namespace Psibound
-
 /-- The logarithmic integral, as a principal value from 0, for `1 < x`. -/
 noncomputable def li (x : ℝ) : ℝ :=
   Real.eulerMascheroniConstant + Real.log (Real.log x) +
@@ -325,4 +325,9 @@ def psiLeastSlopeSelfContainedStatement : Prop :=
   ∀ x : ℝ, 11 ≤ x →
     |Chebyshev.psi x - x| ≤ 9.51998e-12 * x + 95.59 * Real.sqrt x
 
+end Psibound.Export_7ab6124cd220
+
+export Psibound.Export_7ab6124cd220 (psiBounds thetaBounds piStarBounds piBounds)
+namespace Psibound
+export Psibound.Export_7ab6124cd220 (li primeCount piStar psiRows thetaRows piStarRows piRows psiStatement thetaUpperStatement thetaLowerStatement piStarStatement piUpperStatement piPositiveStatement thetaRelativeStatement thetaRelativeSelfContainedStatement riemannStatement psiTwoTermsStatement psiTwoTermsSelfContainedStatement psiLeastSlopeStatement psiLeastSlopeSelfContainedStatement)
 end Psibound

@@ -225,7 +225,7 @@ fn the_bounds_for_all_x_are_the_programs() {
         assert!(alone["upper"] == number(&line[5]), "{line:?} {alone}");
         assert!([1, 3].iter().all(|&i| number(&line[i + 1]) < number(&line[i])), "{line:?}");
     }
-    sandbox.run("plot c.json --to 5").expect(2, "no row ends");
+    sandbox.run("plot c.json --to 2").expect(2, "no row lies");
 }
 
 #[test]

@@ -23,6 +23,7 @@ pub fn evaluation(function: Function, x: &str, options: &Job) -> Result<Evaluati
 /// The same as a plan with one row, which is how the classes of a modulus are bounded.
 pub fn plan_at(function: Function, x: &str, options: &Job) -> Result<Plan, PlanError> {
     Plan::new(&Job { sieve_below: LEAST_ANALYTIC, ..job_at(function, x, options)?.1 })
+        .map_err(|error| PlanError::Point(format!("x is {x}, and the job for it is refused: {error}")))
 }
 
 /// x, and the job from its whole part to the next whole number.

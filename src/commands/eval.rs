@@ -74,7 +74,7 @@ impl Eval {
 
         let (pool, progress, (sender, receiver)) = (self.threads.pool()?, &Progress::default(), channel());
         let result = std::thread::scope(|scope| {
-            scope.spawn(move || sender.send(pool.install(|| run(progress))));
+            scope.spawn(move || sender.send(pool.install(|| run(progress))).ok());
             let (mut line, start) = (ProgressLine::new(), Instant::now());
             loop {
                 match receiver.recv_timeout(Duration::from_millis(500)) {

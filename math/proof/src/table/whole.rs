@@ -49,8 +49,10 @@ pub struct Table {
     pub(super) evidence: Vec<(Point, Point, Evidence)>,
     /// The height of the row that reaches highest, and the heights and sizes of its bands if they have residues.
     #[serde(skip)]
-    pub(super) highest: (u64, Vec<(Range<u64>, [Bound; 2])>),
+    pub(super) highest: (u64, Vec<Sizes>),
 }
+
+type Sizes = (Range<u64>, [Bound; 2]);
 
 /// The terms of an analytic row's two bounds. The lower one's add up to its negative.
 #[derive(Clone, Debug, PartialEq, Serialize)]

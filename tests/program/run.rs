@@ -47,7 +47,8 @@ fn text_is_json_rounded_safely() {
     assert_eq!((lines.len(), rows.len()), (3, 3));
     for (line, row) in lines.into_iter().zip(rows) {
         let cells: Vec<_> = line.split_whitespace().collect();
-        assert_eq!([&row["from"], &row["to"], &row["method"]], cells[..3]);
+        let exact = cells[..3].iter().map(|&cell| if cell == "10⁴" { "10000" } else { cell });
+        assert_eq!([&row["from"], &row["to"], &row["method"]], Vec::from_iter(exact)[..]);
         let directions = [("lower", -1.0), ("min_at_most", 1.0), ("max_at_least", -1.0), ("upper", 1.0)];
         for (cell, (name, direction)) in cells[3..].iter().zip(directions) {
             let slack = direction * (cell.parse::<f64>().unwrap() - row["psi"][name].as_f64().unwrap());

@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 
 const RESIDUES: [u64; 8] = [1, 7, 11, 13, 17, 19, 23, 29];
 /// Primes below this cross out many bytes, so they work on one cached block at a time.
-const SMALL: u64 = 2048;
+const SMALL: u64 = 8192;
 const BLOCK: usize = 32 << 10;
 
 /// The least primes, whose multiples are cleared by copying patterns, a group at a time.
@@ -48,6 +48,17 @@ const OFFSETS: [u8; 64] = {
     offsets
 };
 
+/// For p modulo 30 and each residue r, what the byte of p·r exceeds ⌊p/30⌋·r by, and the mask that clears its bit.
+const MARKS: [([u8; 8], [u8; 8]); 30] = {
+    let (mut marks, mut i) = ([([0; 8], [0; 8]); 30], 0);
+    while i < 30 * 8 {
+        let product = i as u64 / 8 * RESIDUES[i % 8];
+        (marks[i / 8].0[i % 8], marks[i / 8].1[i % 8]) = ((product / 30) as u8, !bit(product));
+        i += 1;
+    }
+    marks
+};
+
 /// The primes among 240 numbers.
 #[derive(Clone, Copy)]
 pub struct Word {
@@ -84,7 +95,7 @@ pub struct Segment {
     bytes: Vec<u8>,
 }
 
-fn bit(n: u64) -> u8 {
+const fn bit(n: u64) -> u8 {
     // The residues fall into different eighths of 30.
     1 << (n % 30 * 8 / 30)
 }
@@ -166,10 +177,12 @@ fn apply(mut bytes: &mut [u8], first_byte: u64, pattern: &[u8]) {
 /// Clears all multiples of the primes, themselves included. Each leaves 8 marks in every p bytes.
 fn cross_out(bytes: &mut [u8], first_byte: u64, primes: &[u64]) {
     for &p in primes {
-        let behind = first_byte % p;
-        let marks = RESIDUES.map(|r| {
-            let byte = p * r / 30;
-            ((if byte < behind { byte + p } else { byte } - behind) as usize, !bit(p * r))
+        let (behind, (carries, masks)) = (first_byte % p, MARKS[(p % 30) as usize]);
+        let marks: [(usize, u8); 8] = std::array::from_fn(|i| {
+            let byte = (p / 30).wrapping_mul(RESIDUES[i]).wrapping_add(carries[i].into());
+            // Below 0 it wraps, and the next period has the mark.
+            let at = byte.wrapping_sub(behind);
+            (at.min(at.wrapping_add(p)) as usize, masks[i])
         });
         let mut periods = bytes.chunks_exact_mut(p as usize);
         for period in &mut periods {

@@ -3,6 +3,8 @@
 //! Its remainder is monotone between jumps, so the extremes are one-sided limits at them or at the range's ends. The
 //! block keeps the sum below each cell, and walks only through the few cells that could hold an extreme.
 
+use std::mem::replace;
+
 use psibound_numerics::vectorize;
 use psibound_proof::{Function, Range};
 
@@ -84,15 +86,16 @@ impl Block {
     /// The same as [`extremes`](Self::extremes), from every jump.
     fn walk(&self, from: u64, to: u64) -> Range {
         let (function, below) = (self.function, self.sums[self.place(from)]);
-        let sum = self.numbers.walk(function, below, [from / CELL * CELL, from + 1], |_, _, _| ());
-        let mut found = Point::new(function, from).remainder(double(sum));
+        let sum = self.numbers.walk(function, below, [from / CELL * CELL, from + 1], |_, _| ());
+        let mut last = double(sum);
+        let mut found = Point::new(function, from).remainder(last);
         if from == to {
             return found;
         }
-        let sum = self.numbers.walk(function, sum, [from + 1, to], |n, before, after| {
-            let point = Point::new(function, n);
-            found = found.hull(point.remainder(double(before))).hull(point.remainder(double(after)));
+        self.numbers.walk(function, sum, [from + 1, to], |n, sum| {
+            let (point, before) = (Point::new(function, n), replace(&mut last, double(sum)));
+            found = found.hull(point.remainder(before).hull(point.remainder(last)));
         });
-        found.hull(Point::new(function, to).remainder(double(sum)))
+        found.hull(Point::new(function, to).remainder(last))
     }
 }

@@ -23,6 +23,7 @@ pub fn fixed(x: f64) -> Sum {
     Sum::from(bits % (1 << 52) + (1 << 52)) << ((bits >> 52) as i32 - 1075 + BITS)
 }
 
+#[inline(always)]
 pub fn double(sum: Sum) -> f64 {
     sum as f64 / (1u128 << BITS) as f64
 }
@@ -45,6 +46,7 @@ pub fn past_power(function: Function, sum: Sum, n: u64, p: u64, k: u32) -> Sum {
 }
 
 /// The size of the jump of M or m at a squarefree n.
+#[inline(always)]
 pub fn mobius_weight(function: Function, n: u64) -> Sum {
     if function == Function::MOBIUS { 1 << BITS } else { fixed(1.0 / n as f64) }
 }
@@ -53,13 +55,14 @@ pub fn mobius_weight(function: Function, n: u64) -> Sum {
 #[derive(Clone, Copy)]
 pub struct Point {
     /// What the sum is compared with. It never falls.
-    pub main_term: f64,
+    main_term: f64,
     /// It is monotone from e² on.
     scale: f64,
     is_product: bool,
 }
 
 impl Point {
+    #[inline(always)]
     pub fn new(function: Function, n: u64) -> Self {
         /// At x = e the sums' main terms are 1 − γ, 1 + E and B.
         static CONSTANTS: LazyLock<[f64; 3]> = LazyLock::new(|| {
@@ -87,11 +90,18 @@ impl Point {
         Self { main_term, scale, is_product: function == Function::EULER_PRODUCT }
     }
 
+    /// For one of `phi` classes.
+    pub fn share(self, phi: usize) -> Self {
+        Self { main_term: self.main_term / phi as f64, ..self }
+    }
+
     /// It rises with the main term, and falls with the sum.
+    #[inline(always)]
     fn gap(self, sum: f64) -> f64 {
         if self.is_product { exp_less_one(self.main_term - sum) } else { self.main_term - sum }
     }
 
+    #[inline(always)]
     pub fn remainder(self, sum: f64) -> Range {
         let value = self.gap(sum) * self.scale;
         Range { lower: value, upper: value }

@@ -3,6 +3,7 @@
 //! docs/mathematics/rounding.md#the-checkpoints derives the errors.
 
 mod block;
+mod classes;
 mod elementary;
 mod formulas;
 mod numbers;

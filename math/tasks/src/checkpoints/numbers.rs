@@ -45,16 +45,15 @@ impl Numbers {
         Self::Mobius { start, values, cells }
     }
 
-    /// Takes the `sum` from just below `from` to just below `to`, and calls `visit(n, before, after)` where it may jump.
+    /// Takes the `sum` from just below `from` to just below `to`, and calls `visit(n, sum)` where it may jump.
     #[inline(always)]
     pub fn walk(
         &self,
         function: Function,
         mut sum: Sum,
         [mut from, to]: [u64; 2],
-        mut visit: impl FnMut(u64, Sum, Sum),
+        mut visit: impl FnMut(u64, Sum),
     ) -> Sum {
-        let mut jump = |n: u64, sum: &mut Sum, after: Sum| visit(n, std::mem::replace(sum, after), after);
         match self {
             Self::Primes(segment, powers) => {
                 let mut powers = powers[powers.partition_point(|power| power.0 < from)..].iter();
@@ -65,20 +64,20 @@ impl Numbers {
                         power.map_or(to, |power| power.0),
                         #[inline(always)]
                         |p| {
-                            let after = past_power(function, sum, p, p, 1);
-                            jump(p, &mut sum, after);
+                            sum = past_power(function, sum, p, p, 1);
+                            visit(p, sum);
                         },
                     );
                     let Some(&(n, p)) = power else { break };
-                    let after = past_power(function, sum, n, p, n.ilog(p));
-                    jump(n, &mut sum, after);
+                    sum = past_power(function, sum, n, p, n.ilog(p));
+                    visit(n, sum);
                     from = n;
                 }
             }
             Self::Mobius { start, values, .. } => {
                 for (n, &mu) in (from..to).zip(&values[(from - start) as usize..]).filter(|it| *it.1 != 0) {
-                    let after = sum + Sum::from(mu) * mobius_weight(function, n);
-                    jump(n, &mut sum, after);
+                    sum += mobius_weight(function, n).wrapping_mul(mu.into());
+                    visit(n, sum);
                 }
             }
         }
@@ -110,7 +109,7 @@ impl Numbers {
                     (past_power(function, 0, from, from, 1), past_power(function, 0, to, to, 1));
                 sum + first * Sum::from(count) + (last - first) / Sum::from(CELL) * Sum::from(distances)
             }
-            Self::Primes(..) => self.walk(function, sum, [from, to], |_, _, _| ()),
+            Self::Primes(..) => self.walk(function, sum, [from, to], |_, _| ()),
         }
     }
 

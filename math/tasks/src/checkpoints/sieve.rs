@@ -3,16 +3,21 @@
 use psibound_proof::{Classes, Function, Range, Sieve};
 
 use super::block::Block;
+use super::classes::{self, ClassCheckpoints};
 use super::formulas::widen;
 use super::numbers::{CELL, END};
 use super::recent::Recent;
 use super::table::{Column, block_of, ends};
 
-/// The true remainders up to 10¹⁰. It keeps what it sieved last, so nested ranges and sorted points cost little.
+/// The true remainders up to 10¹⁰, and in classes up to 3·10⁷.
+///
+/// It keeps what it sieved last, so nested ranges and sorted points cost little.
 #[derive(Default)]
 pub struct Checkpoints {
     /// Each takes less than 1 MB, or 5 MB for M and m.
     blocks: Recent<(Function, usize), Block, 24>,
+    /// Each takes a few MB, and at most about 200 for the most moduli.
+    classes: Recent<Classes, ClassCheckpoints, 2>,
 }
 
 impl Checkpoints {
@@ -34,11 +39,14 @@ impl Checkpoints {
 
 impl Sieve for Checkpoints {
     fn reach(&self, _: Function, classes: Classes) -> u64 {
-        if classes.are_integers() { END - CELL } else { 0 }
+        if classes.are_integers() { END - CELL } else { classes::REACH }
     }
 
     fn remainder(&self, function: Function, classes: Classes, from: u64, to: u64) -> Range {
         assert!(2 <= from && from <= to && to <= self.reach(function, classes));
-        self.of_integers(function, from, to)
+        if classes.are_integers() {
+            return self.of_integers(function, from, to);
+        }
+        self.classes.with(classes, || ClassCheckpoints::new(classes), |it| it.remainder(function, from, to))
     }
 }

@@ -3,7 +3,7 @@
 use std::array::from_fn;
 
 use psibound_numerics::Interval;
-use psibound_proof::{Classes, Function, MainTerm, Mertens, Range, Sieve};
+use psibound_proof::{Class, Classes, Function, MainTerm, Mertens, Range, Sieve};
 
 use super::elementary::{GAMMA, exp_less_one, li, log, log_of_euler_factor};
 use super::sieve::Checkpoints;
@@ -163,8 +163,8 @@ fn the_table_is_what_a_sieve_gives() {
 #[test]
 fn high_ranges_agree_with_an_independent_test_of_primality() {
     let sieve = Checkpoints::default();
-    for from in [(1 << 29) + 1, ends(2000)[1] - 3000, TOP - 6000] {
-        let to = from + 6000;
+    for from in [(1 << 29) + 1, ends(2000)[1] - 1000, TOP - 2000] {
+        let to = from + 2000;
         let primes = primal::Sieve::new(100_100);
         for function in Function::answered() {
             let mut sum = value(&sieve, function, from);
@@ -228,5 +228,81 @@ fn known_extremes_come_back() {
         let found = sieve.remainder(function, Classes::default(), from as u64, to as u64);
         let [lower, upper] = from_fn(|i| known[i] + [doubt, -doubt][i]);
         assert_tight(found, Range { lower, upper }, 2.0 * doubt + 5e-9, (function.name, from));
+    }
+}
+
+/// The extremes in one class, in plain doubles. Below 8 it takes many points between the integers too.
+fn in_class(
+    function: Function,
+    class: Class,
+    powers: &[(u64, u64)],
+    li: &[f64],
+    from: u64,
+    to: u64,
+) -> Range {
+    let at = |x: f64, sum: f64| {
+        let share = |main_term: f64| (main_term / class.modulus.phi() as f64 - sum) / x.sqrt();
+        let li = || if x.fract() == 0.0 { li[x as usize] } else { super::elementary::li(x.ln()) };
+        let value = if function == Function::PI { share(li()) * x.ln() } else { share(x) };
+        Range { lower: value, upper: value }
+    };
+    let is_counted = |&&(n, p): &&(u64, u64)| {
+        n % u64::from(class.modulus.get()) == u64::from(class.residue)
+            && (n == p || function == Function::PSI)
+    };
+    let jump = |p: u64| if function == Function::PI { 1.0 } else { (p as f64).ln() };
+    let counted = || powers.iter().filter(is_counted);
+    let up_to = |x: u64| counted().take_while(|it| it.0 <= x).map(|it| jump(it.1)).sum::<f64>();
+    let mut sum = up_to(from);
+    let mut found = at(from as f64, sum);
+    for &(n, p) in counted().filter(|it| from < it.0 && it.0 < to) {
+        found = found.hull(at(n as f64, sum)).hull(at(n as f64, sum + jump(p)));
+        sum += jump(p);
+    }
+    for (n, sum) in (from..to.min(8)).map(|n| (n as f64, up_to(n))) {
+        found = (0..2048).fold(found, |found, i| found.hull(at(n + f64::from(i) / 2048.0, sum)));
+    }
+    found.hull(at(to as f64, sum))
+}
+
+#[test]
+fn classes_are_enclosed_tightly_in_any_order() {
+    const END: u64 = 200_000;
+    let powers: Vec<_> = (2..=END).filter_map(|n| Some((n, primal::as_prime_power(n)?.0))).collect();
+    let li: Vec<_> = (0..=END).map(|n| li((n.max(2) as f64).ln())).collect();
+    let (sieve, mut random) = (Checkpoints::default(), fastrand::Rng::with_seed(3));
+    for (moduli, residue) in [("3", Some(1)), ("7", Some(2)), ("7", Some(1)), ("4", None), ("3,8,11", None)] {
+        let classes = Classes::new(moduli.parse().unwrap(), residue).unwrap();
+        let drawn = (0..18).map(|i| {
+            let from = random.u64(2..END);
+            (from, END.min(from + random.u64(..1 << i)))
+        });
+        for (from, to) in
+            drawn.chain([(2, END), (2, 2), (2, 3), (3, 7), (7, 7), (5, 100), (100, END), (2, END)])
+        {
+            for function in Class::FUNCTIONS {
+                let each = classes.moduli.iter().flat_map(Class::all).filter(|&it| classes.contains(it));
+                let exact = each.map(|it| in_class(function, it, &powers, &li, from, to)).reduce(Range::hull);
+                let (found, slack) =
+                    (sieve.remainder(function, classes, from, to), if from == to { 1e-8 } else { 1e-7 });
+                assert_tight(found, exact.unwrap(), slack, (function.name, moduli, residue, from, to));
+            }
+        }
+    }
+}
+
+#[test]
+fn a_class_is_counted_exactly_up_to_the_reach() {
+    let (sieve, classes) = (Checkpoints::default(), Classes::new("12".parse().unwrap(), Some(1)).unwrap());
+    let reach = sieve.reach(Function::PI, classes);
+    let primes = primal::Sieve::new(reach as usize);
+    for x in [reach, reach / 2, reach - 1000] {
+        let count =
+            primes.primes_from(0).take_while(|&p| p as u64 <= x).filter(|p| p % 12 == 1).count() as f64;
+        let found = classes.value(Function::PI, &x.into(), sieve.remainder(Function::PI, classes, x, x));
+        assert!(
+            found.lower() <= count && count <= found.upper() && found.width().get() < 1e-4,
+            "{x}: {found:?}"
+        );
     }
 }

@@ -4,7 +4,11 @@ use std::array::from_fn;
 
 use psibound_numerics::Interval;
 
-use crate::sieve::ONE;
+use super::modulus::Modulus;
+use crate::sieve::{BITS, ONE};
+
+/// Beyond e² every remainder rises between its jumps.
+pub const DIPS_BELOW: u64 = 8;
 
 /// ψ, θ and π in a class, in fixed point.
 pub type Sums = [i128; 3];
@@ -33,6 +37,26 @@ impl Point {
     pub fn remainders(&self, phi: usize, sums: Sums) -> [f64; 3] {
         let gaps = self.gaps(phi, sums);
         from_fn(|i| gaps[i] * self.scales[i])
+    }
+}
+
+/// The only minimum between jumps, which π's remainder has in the classes of the primes below it.
+pub struct Dip {
+    x: f64,
+    pub class: usize,
+    pub value: f64,
+}
+
+impl Dip {
+    pub fn all(modulus: &Modulus) -> Vec<Self> {
+        let Some(x) = dip(modulus.phi) else { return Vec::new() };
+        let [.., value] = Point::new(x).remainders(modulus.phi, [0, 0, 1 << BITS]);
+        let classes = [2, 3, 5, 7].into_iter().filter(|&p| p as f64 <= x).filter_map(|p| modulus.class(p));
+        classes.map(|class| Self { x, class, value }).collect()
+    }
+
+    pub fn is_in(&self, from: u64, to: u64) -> bool {
+        (from as f64..=to as f64).contains(&self.x)
     }
 }
 

@@ -13,23 +13,22 @@ const LEAST: f64 = 1.0 / (1u64 << 60) as f64;
 /// No sum of amplitudes up to this overflows in singles.
 const MOST: f64 = (1u64 << 40) as f64;
 
+const REFUSAL: &str = "an amplitude must be a number of at most 2^40 in size";
+
 /// The real and the imaginary parts for the places of a layer. They are zero in gaps.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(transparent)]
-pub(crate) struct Amplitudes([[f32; LANES]; 2]);
+pub(crate) struct Amplitudes(pub [[f32; LANES]; 2]);
 
 impl Amplitudes {
     /// The first eight of a list, or as many as it has.
     #[inline(always)]
     pub fn first_of(list: &[[f32; 2]]) -> Self {
         let mut layer = Self::zeroed();
-        (0..LANES).zip(list).for_each(|(lane, &amplitude)| layer.set(lane, amplitude));
+        for (lane, &[re, im]) in (0..LANES).zip(list) {
+            (layer.0[0][lane], layer.0[1][lane]) = (re, im);
+        }
         layer
-    }
-
-    #[inline(always)]
-    pub fn set(&mut self, lane: usize, [re, im]: [f32; 2]) {
-        (self.0[0][lane], self.0[1][lane]) = (re, im);
     }
 
     #[inline(always)]
@@ -49,7 +48,7 @@ impl Amplitudes {
 pub(crate) fn size(amplitude: [f32; 2]) -> f64 {
     let [re, im] = amplitude.map(f64::from);
     let size = (re * re + im * im).sqrt();
-    assert!(size <= MOST, "an amplitude must be a number of at most 2^40 in size");
+    assert!(size <= MOST, "{REFUSAL}");
     size.max(LEAST)
 }
 
@@ -64,12 +63,6 @@ pub(crate) struct Sizes {
 }
 
 impl Sizes {
-    #[inline(always)]
-    pub fn of(amplitude: [f32; 2]) -> Self {
-        let size = size(amplitude);
-        Self { total: size, largest: size, squares: size * size, count: 1.0 }
-    }
-
     /// The least e with all the amplitudes below 2ᵉ.
     #[inline(always)]
     pub fn exponent(&self) -> i32 {
@@ -96,9 +89,19 @@ impl Add for Sizes {
 pub(crate) struct TileSizes([f32; 4]);
 
 impl TileSizes {
-    /// The factor outweighs the rounding to a single, and all those of a tile's doubles.
-    pub fn new(Sizes { total, largest, squares, count }: Sizes) -> Self {
-        Self([total, largest, squares, count].map(|it| (it * (1.0 + f64::from(f32::EPSILON))) as f32))
+    /// Of the layers of a tile with so many terms. Panics as [`size`] does.
+    #[inline(always)]
+    pub fn new<S: Simd>(simd: S, layers: &[Amplitudes], terms: u32) -> Self {
+        let [mut total, mut largest, mut squares] = [f64x8::splat(simd, 0.0); 3];
+        for layer in layers {
+            let sizes = layer.doubles(simd).modulus();
+            (total, largest, squares) = (total + sizes, largest.max(sizes), sizes.fma(sizes, squares));
+        }
+        let (count, total, largest) = (f64::from(terms), in_order(total), largest.reduce_max());
+        assert!(!total.is_nan() && largest <= MOST, "{REFUSAL}");
+        // Each term's size may be below the least. The factor outweighs the rounding to a single, and all those of the doubles.
+        let sizes = [total + count * LEAST, largest.max(LEAST), in_order(squares), count];
+        Self(sizes.map(|it| (it * (1.0 + f64::from(f32::EPSILON))) as f32))
     }
 
     #[inline(always)]
@@ -106,4 +109,11 @@ impl TileSizes {
         let [total, largest, squares, count] = self.0.map(f64::from);
         Sizes { total, largest, squares, count }
     }
+}
+
+/// The sum of the lanes, in the same order on every instruction set.
+#[inline(always)]
+fn in_order<S: Simd>(lanes: f64x8<S>) -> f64 {
+    let [a, b, c, d, e, f, g, h] = lanes.to_array();
+    ((a + e) + (c + g)) + ((b + f) + (d + h))
 }

@@ -4,16 +4,16 @@
 //! layers: each holds one frequency from every cell that has one left, as an offset from its centre.
 //! Amplitudes lie in layers of their own, and triple the bytes.
 
-use std::hint::select_unpredictable;
 use std::ops::Range;
 
-use bytemuck::{Pod, Zeroable, cast_slice};
+use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
 use fearless_simd::mask32x16;
 use memmap2::MmapMut;
 
 use crate::memory_pool;
 use crate::simd::*;
 use crate::sums::amplitudes::{Amplitudes, Sizes, TileSizes};
+use crate::sums::cells::Cells;
 
 /// The width of a cell.
 pub const CELL: u64 = 4;
@@ -47,6 +47,12 @@ impl Layer {
     }
 }
 
+/// The bits of a frequency's entry in a layer, as a single, since only those can be transposed.
+#[inline(always)]
+fn offset(distance: u64) -> f32 {
+    f32::from_bits((distance as i32 ^ ABSENT).max(ABSENT + 1).cast_unsigned())
+}
+
 /// The frequencies in one range.
 pub struct Run {
     range: Range<u64>,
@@ -67,65 +73,80 @@ impl Run {
     /// Packs ascending frequencies given by their distances from the range's start, rounded down to
     /// [`FREQUENCY_BITS`]. Panics if one lies outside the range, or more than 128 share a cell.
     pub fn new(range: Range<u64>, distances: impl Iterator<Item = u64>) -> Self {
-        Self::pack::<false>(range, distances.map(|distance| (distance, [0.0; 2])))
+        let mut cells = Self::cells(&range);
+        let (mut offsets, mut count) = (Vec::with_capacity(distances.size_hint().0 + LANES), cells.counter());
+        offsets.extend(distances.map(move |distance| {
+            count(distance);
+            offset(distance)
+        }));
+        Self::pack(range, cells, offsets, None)
     }
 
     /// The same for terms that each have a complex factor of their own, given by its real and imaginary part. Also
     /// panics if one is not a number, or exceeds 2⁴⁰ in size.
     pub fn with_amplitudes(range: Range<u64>, terms: impl Iterator<Item = (u64, [f32; 2])>) -> Self {
-        Self::pack::<true>(range, terms)
+        let (mut cells, list) = (Self::cells(&range), || Vec::with_capacity(terms.size_hint().0 + LANES));
+        let (mut lists, mut count) = ((list(), list(), list()), cells.counter());
+        lists.extend(terms.map(move |(distance, [re, im])| {
+            count(distance);
+            (offset(distance), re, im)
+        }));
+        Self::pack(range, cells, lists.0, Some([lists.1, lists.2]))
     }
 
-    fn pack<const AMPLITUDES: bool>(range: Range<u64>, terms: impl Iterator<Item = (u64, [f32; 2])>) -> Self {
-        const EMPTY: Layer = Layer([ABSENT; LANES]);
+    fn cells(range: &Range<u64>) -> Cells {
         assert!(range.start.is_multiple_of(TILE) && range.end.is_multiple_of(TILE));
-        let tiles = ((range.end - range.start) / TILE) as usize;
-        let mut starts = vec![u32::MAX; tiles + 1];
-        let mut layers = vec![EMPTY; terms.size_hint().0 / LANES + tiles + tiles / 2];
-        let mut amplitudes = vec![Amplitudes::zeroed(); if AMPLITUDES { layers.len() } else { 0 }];
-        let mut sizes = vec![Sizes::default(); if AMPLITUDES { tiles } else { 0 }];
-        // Cells and tiles end at random, so nothing here branches on that.
-        let (mut last, mut start, mut layer, mut end) = (0, 0usize, 0usize, 0usize);
-        for (distance, amplitude) in terms {
-            let (cell, tile) = (distance >> 32, (distance >> 32) as usize / LANES);
-            assert!(distance >= last && tile < tiles, "frequencies must not decrease, or leave the range");
-            start = select_unpredictable(tile == (last >> 32) as usize / LANES, start, end);
-            layer = select_unpredictable(cell == last >> 32, layer, start);
-            if layer == layers.len() {
-                layers.resize(layer + layer / 16 + 1, EMPTY);
-                if AMPLITUDES {
-                    amplitudes.resize(layers.len(), Amplitudes::zeroed());
-                }
-            }
-            if AMPLITUDES {
-                amplitudes[layer].set(cell as usize % LANES, amplitude);
-                sizes[tile] = sizes[tile] + Sizes::of(amplitude);
-            }
-            layers[layer].0[cell as usize % LANES] = (distance as i32 ^ ABSENT).max(ABSENT + 1);
-            (last, layer, starts[tile]) = (distance, layer + 1, start as u32);
-            end = end.max(layer);
-        }
-        layers.truncate(end);
-        amplitudes.truncate(end);
-        // An empty tile starts where the next one does.
-        let (mut next, mut depth) = (u32::try_from(end).expect("a run is short"), 0);
-        for start in starts.iter_mut().rev() {
-            *start = next.min(*start);
-            (next, depth) = (*start, depth.max((next - *start) as usize));
-        }
+        Cells::new(((range.end - range.start) / CELL) as usize)
+    }
+
+    fn pack(
+        range: Range<u64>,
+        cells: Cells,
+        mut offsets: Vec<f32>,
+        mut parts: Option<[Vec<f32>; 2]>,
+    ) -> Self {
+        parts.iter_mut().flatten().chain([&mut offsets]).for_each(|list| list.extend([0.0; LANES]));
+        let (cells, mut starts, mut depth) = (cells.finish(), vec![0u32], 0);
+        starts.extend(cells.tiles().scan(0, |end, tile| {
+            (*end, depth) = (*end + tile.depth(), tile.depth().max(depth));
+            Some(u32::try_from(*end).expect("a run is short"))
+        }));
         assert!(depth <= MOST_LAYERS, "too many frequencies share a cell");
 
-        let sizes: Vec<_> = sizes.into_iter().map(TileSizes::new).collect();
-        let parts: [&[u8]; 4] =
-            [cast_slice(&amplitudes), cast_slice(&layers), cast_slice(&starts), cast_slice(&sizes)];
-        let (mut pages, mut end) = (memory_pool::take(parts.iter().map(|part| part.len()).sum()), 0);
-        let [_, layers, starts, sizes] = parts.map(|part| {
-            let bytes = end..end + part.len();
-            pages[bytes.clone()].copy_from_slice(part);
-            end = bytes.end;
-            bytes
+        // Layers are written eight at a time, and the next tile overwrites those that were too many.
+        let (tiles, room) = (starts.len() - 1, starts[starts.len() - 1] as usize + LANES);
+        let (has_amplitudes, mut end) = (parts.is_some(), 0);
+        let [of_amplitudes, of_sizes] = [room * size_of::<Amplitudes>(), tiles * size_of::<TileSizes>()]
+            .map(|bytes| if has_amplitudes { bytes } else { 0 });
+        let places =
+            [of_amplitudes, room * size_of::<Layer>(), size_of_val(&starts[..]), of_sizes].map(|bytes| {
+                end += bytes;
+                end - bytes..end
+            });
+        let mut pages = memory_pool::take(end);
+        let [amplitudes, layers, tile_starts, sizes] =
+            pages.get_disjoint_mut(places.clone()).expect("the parts follow one another");
+        tile_starts.copy_from_slice(cast_slice(&starts));
+        let (amplitudes, layers, sizes): (&mut [Amplitudes], &mut [Layer], &mut [TileSizes]) =
+            (cast_slice_mut(amplitudes), cast_slice_mut(layers), cast_slice_mut(sizes));
+        crate::vectorize!(simd => for (i, (tile, ends)) in cells.tiles().zip(starts.windows(2)).enumerate() {
+            let own = ends[0] as usize..ends[1] as usize;
+            for at in own.clone().step_by(LANES) {
+                let stack = tile.stack(simd, at - own.start, &offsets, f32::from_bits(ABSENT.cast_unsigned()));
+                layers[at..][..LANES].copy_from_slice(cast_slice(&stack));
+                if let Some([re, im]) = &parts {
+                    let (re, im) = (tile.stack(simd, at - own.start, re, 0.0), tile.stack(simd, at - own.start, im, 0.0));
+                    for (j, layer) in amplitudes[at..][..LANES].iter_mut().enumerate() {
+                        *layer = Amplitudes([re[j], im[j]]);
+                    }
+                }
+            }
+            if has_amplitudes {
+                sizes[i] = TileSizes::new(simd, &amplitudes[own], tile.terms());
+            }
         });
-        Self { range, pages, layers, starts, sizes, has_amplitudes: AMPLITUDES, depth }
+        let [_, layers, starts, sizes] = places;
+        Self { range, pages, layers, starts, sizes, has_amplitudes, depth }
     }
 
     /// What it was made with.
@@ -182,11 +203,6 @@ impl Frequencies {
                 owner: run,
             }
         })
-    }
-
-    /// The same one by one.
-    pub(crate) fn tiles(&self, range: Range<u64>) -> impl Iterator<Item = Tile<'_>> {
-        self.strips(range).flat_map(Strip::tiles)
     }
 }
 

@@ -155,8 +155,15 @@ impl<'a, W: Weight> Sum<'a, W> {
 
     /// Those of its amplitudes, if it has any.
     pub(crate) fn sizes(&self) -> Option<Sizes> {
-        let of_chunk =
-            |chunk| self.frequencies.tiles(chunk).fold(Sizes::default(), |all, tile| all + tile.sizes());
+        let of_chunk = |chunk| {
+            let mut all = Sizes::default();
+            for strip in self.frequencies.strips(chunk) {
+                for tile in strip.tiles() {
+                    all = all + tile.sizes();
+                }
+            }
+            all
+        };
         let chunks = self.has_amplitudes.then(|| self.chunks().map(of_chunk).collect::<Vec<_>>())?;
         chunks.into_iter().reduce(std::ops::Add::add)
     }

@@ -37,6 +37,8 @@ use transform::Transform;
 /// The most round-off with which a sum of n terms with amplitudes takes 32 bits, as a share of mass/√n. Random phases give
 /// peaks of at least four times that, and a few large amplitudes hardly raise it.
 const MOST_ROUND_OFF: f64 = 1.0 / 7.0;
+/// Or as a share of the mass, since the residues of a coarse search err by twice as much anyway.
+const HARMLESS_ROUND_OFF: f64 = 1e-4;
 
 /// The arithmetic of a sum's FFT.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -176,7 +178,9 @@ impl Evaluator {
         };
         let mut errors = errors(&scheme, kernel, Bound::ZERO, mass, width, part);
         if let Some(sizes) = sizes {
-            if errors.round_off.get() * sizes.count.sqrt() > MOST_ROUND_OFF * mass.get() {
+            if errors.round_off.get()
+                > (MOST_ROUND_OFF / sizes.count.sqrt()).max(HARMLESS_ROUND_OFF) * mass.get()
+            {
                 return None;
             }
             // This keeps the formula for 64 bits a lower limit, whatever the amplitudes are.

@@ -4,6 +4,8 @@
 //! separate them in turn. Where it is too small at a turning point to show Z's sign, MPFR decides. A coarse
 //! search leaves that to a fine one.
 
+use std::hint::select_unpredictable;
+
 use psibound_numerics::ORDER;
 
 use crate::block::{Block, STEPS};
@@ -88,8 +90,11 @@ impl Cell<'_> {
     }
 }
 
-fn value_and_slope(p: &[f64], u: f64) -> (f64, f64) {
-    p.iter().rev().fold((0.0, 0.0), |(value, slope), &c| (value * u + c, slope * u + value))
+/// p, p′ and p″/2.
+fn parabola(p: &[f64], u: f64) -> [f64; 3] {
+    p.iter()
+        .rev()
+        .fold([0.0; 3], |[value, slope, bend], &c| [value * u + c, slope * u + value, bend * u + slope])
 }
 
 /// The sign changes of p′ in (−1, 1), in order.
@@ -100,7 +105,7 @@ fn turning_points(p: &[f64]) -> Vec<f64> {
     if derivative[0].abs() >= derivative[1..].iter().map(|c| c.abs()).sum::<f64>() {
         return Vec::new();
     }
-    let positive = |u: f64| value_and_slope(derivative, u).0 > 0.0;
+    let positive = |u: f64| parabola(derivative, u)[0] > 0.0;
     let (mut roots, mut left) = (Vec::new(), (-1.0, positive(-1.0)));
     for u in turning_points(derivative).into_iter().chain([1.0]) {
         let right = (u, positive(u));
@@ -112,16 +117,19 @@ fn turning_points(p: &[f64]) -> Vec<f64> {
     roots
 }
 
-/// A monotone polynomial's root and its slope there, by Newton's method within a shrinking bracket.
+/// A monotone polynomial's root and its slope there, within a shrinking bracket. Each step solves a parabola, since
+/// Newton's method is slow beside a second root.
 fn root_between(p: &[f64], mut lo: f64, mut hi: f64, rising: bool) -> (f64, f64) {
     let (mut u, mut last_slope) = (lo.midpoint(hi), 0.0);
     for _ in 0..60 {
-        let (value, slope) = value_and_slope(p, u);
-        *(if (value > 0.0) == rising { &mut hi } else { &mut lo }) = u;
-        let next = u - value / slope;
+        let [value, slope, bend] = parabola(p, u);
+        (lo, hi) = select_unpredictable((value > 0.0) == rising, (lo, u), (u, hi));
+        let at_root = (slope * slope - 4.0 * value * bend).max(0.0).sqrt().copysign(slope);
+        let next = u - 2.0 * value / (slope + at_root);
         let inside = lo <= next && next <= hi;
-        if inside && (next - u).abs() < 1e-8 {
-            return (next, slope);
+        // The next step would be about the cube of this one.
+        if inside && (next - u).abs() < 1e-6 {
+            return (next, at_root);
         }
         (u, last_slope) = (if inside { next } else { lo.midpoint(hi) }, slope);
     }

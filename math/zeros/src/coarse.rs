@@ -21,6 +21,8 @@ const SHIFT: u32 = height::BITS - BITS;
 const LEAST_BITS: u32 = 24;
 /// Residues whose errors add up to a greater share of their sizes are worth a fine search.
 const MOST_SHARE: f64 = 1e-3;
+/// Groups of eight zeros whose residues are found together.
+const GROUPS: usize = 8;
 
 /// The zeros between two whole heights, with `bits` fractional bits, if Turing's method confirms their count and
 /// the residues, if they are asked for, are good enough.
@@ -39,7 +41,7 @@ pub fn search(
     let [before, after] = [from, to].map(|end| expected_count_of(character, end.approximate()));
     tally.values.reserve((after - before) as usize + 64);
     let mut sums = has_residues.then(|| Sums::new(tally.values.capacity()));
-    tally.widths = has_residues.then(Vec::new);
+    tally.widths = has_residues.then(|| Vec::with_capacity(tally.values.capacity()));
     generator.each_block(Height(from.0 - margin), Height(to.0 + margin), Search::Coarse, |block, heights| {
         tally.enter(block, heights);
         roots::find_coarsely(block, &mut tally);
@@ -143,10 +145,19 @@ impl Tally {
         let (values, cut) =
             (&self.values[self.values.len() - widths.len()..], (1u64 << dropped) as f64 * UNIT);
         let centre_height = (centre as f64).mul_add(UNIT, from);
-        vectorize!(simd => for (values, widths) in values.chunks(LANES).zip(widths.chunks(LANES)) {
-            let offsets = lanes(simd, values, |&value| ((value << dropped) as i64).wrapping_sub(centre) as f64) * UNIT;
-            let radii = lanes(simd, widths, |&width| width as i64 as f64).fma(UNIT / 2.0, cut);
-            sums.add(values.len(), slopes.coarsely(offsets, radii), radii, offsets - radii + centre_height);
+        vectorize!(simd => for (values, widths) in values.chunks(GROUPS * LANES).zip(widths.chunks(GROUPS * LANES)) {
+            let [mut offsets, mut radii] = [[f64x8::splat(simd, 0.0); GROUPS]; 2];
+            for i in 0..GROUPS {
+                // The last zero fills the groups that have none.
+                let group = (i * LANES).min(values.len() - 1)..((i + 1) * LANES).min(values.len());
+                let offset = |&value: &u64| ((value << dropped) as i64).wrapping_sub(centre) as f64;
+                offsets[i] = lanes(simd, &values[group.clone()], offset) * UNIT;
+                radii[i] = lanes(simd, &widths[group], |&width| width as i64 as f64).fma(UNIT / 2.0, cut);
+            }
+            let found = slopes.coarsely(&offsets, &radii);
+            for (i, group) in values.chunks(LANES).enumerate() {
+                sums.add(group.len(), found[i], radii[i], offsets[i] - radii[i] + centre_height);
+            }
         });
         widths.clear();
     }

@@ -109,17 +109,39 @@ impl<'a> Slopes<'a> {
             #[inline(always)]
             |i| (taps[11 - i], taps[12 + i]),
         );
-        self.residues(p, f64x8::splat(simd, self.block.error.get()), x, radii)
+        residues(self.sizes(p, f64x8::splat(simd, self.block.error.get()), x, radii), self.turns(x))
     }
 
     /// For zeros inside a coarse block, within `radii` of `offsets`. Both may carry one rounding. The error of a
     /// residue that is in doubt is infinite.
+    ///
+    /// The groups take each step together, so that the processor can overlap their chains of products.
     #[inline(always)]
-    pub fn coarsely<S: Simd>(&self, offsets: f64x8<S>, radii: f64x8<S>) -> Eight<S> {
-        let (simd, (x, cells)) = (offsets.simd, self.locate(offsets));
-        let taps = gather::<S, f32x8<S>, 8>(simd, &self.block.singles, &cells);
-        let (singles, error) = COARSE_SINGLES.fit(simd, taps.as_flattened(), self.block.error);
-        self.residues::<S, _, COARSE_ORDER>(singles, error, x, radii)
+    pub fn coarsely<S: Simd, const GROUPS: usize>(
+        &self,
+        offsets: &[f64x8<S>; GROUPS],
+        radii: &[f64x8<S>; GROUPS],
+    ) -> [Eight<S>; GROUPS] {
+        let (simd, stencil) = (offsets[0].simd, &*COARSE_SINGLES);
+        let (zero, single) = (f64x8::splat(simd, 0.0), f32x8::splat(simd, 0.0));
+        let mut places = [(zero, [0; LANES]); GROUPS];
+        for (place, &offsets) in places.iter_mut().zip(offsets) {
+            *place = self.locate(offsets);
+        }
+        let mut fits = [([single; COARSE_ORDER], single); GROUPS];
+        for (fit, (_, cells)) in fits.iter_mut().zip(&places) {
+            let taps = gather::<S, f32x8<S>, 8>(simd, &self.block.singles, cells);
+            *fit = stencil.fit(simd, taps.as_flattened(), self.block.error);
+        }
+        let mut sizes = [[zero; 2]; GROUPS];
+        for i in 0..GROUPS {
+            sizes[i] = self.sizes(fits[i].0, fits[i].1, places[i].0, radii[i]);
+        }
+        let mut found = [(Complex { re: zero, im: zero }, zero); GROUPS];
+        for i in 0..GROUPS {
+            found[i] = residues(sizes[i], self.turns(places[i].0));
+        }
+        found
     }
 
     /// The offsets in samples, and their cells.
@@ -129,15 +151,21 @@ impl<'a> Slopes<'a> {
         (x, to_integers(x.floor() + self.frame.extent as f64).to_array().map(|cell| cell as u32))
     }
 
-    /// From the cells' polynomials, which are within `error` of f.
+    /// e^{iθ̃}.
     #[inline(always)]
-    fn residues<S: Simd, V: Reals<S>, const N: usize>(
+    fn turns<S: Simd>(&self, x: f64x8<S>) -> Complex<f64x8<S>> {
+        self.exp.at(self.frame.phase.at(x * (1.0 / self.frame.span as f64)))
+    }
+
+    /// 1/Z′ and the residues' errors, from the cells' polynomials, which are within `error` of f.
+    #[inline(always)]
+    fn sizes<S: Simd, V: Reals<S>, const N: usize>(
         &self,
         p: [V; N],
         error: V,
         x: f64x8<S>,
         radii: f64x8<S>,
-    ) -> Eight<S> {
+    ) -> [f64x8<S>; 2] {
         let (simd, u, radius) =
             (x.simd, (x - x.floor()).fms(2.0, 1.0), radii.fma(self.per_height, self.shift));
         let (far, zero) = (u.abs() + radius, f64x8::splat(simd, 0.0));
@@ -156,12 +184,14 @@ impl<'a> Slopes<'a> {
         let share = (bend.fma(radius, self.slope) + bernstein + round_off) * inverse.abs();
         let relative = share.fma(share + share, share) + radius.fma(PHASE_RATE, self.turn);
 
-        let (size, turn) =
-            (inverse * self.unit, self.exp.at(self.frame.phase.at(x * (1.0 / self.frame.span as f64))));
-        let is_sure = share.simd_le(self.most) & far.simd_le(FARTHEST);
-        let error = is_sure.select(size.abs() * relative * RAISED, f64x8::splat(simd, f64::INFINITY));
-        (Complex { re: -turn.im, im: turn.re }.scaled(size), error)
+        let (size, is_sure) = (inverse * self.unit, share.simd_le(self.most) & far.simd_le(FARTHEST));
+        [size, is_sure.select(size.abs() * relative * RAISED, f64x8::splat(simd, f64::INFINITY))]
     }
+}
+
+#[inline(always)]
+fn residues<S: Simd>([sizes, errors]: [f64x8<S>; 2], turns: Complex<f64x8<S>>) -> Eight<S> {
+    (Complex { re: -turns.im, im: turns.re }.scaled(sizes), errors)
 }
 
 fn over_factorial(bound: Bound, n: usize) -> Bound {
@@ -211,8 +241,8 @@ mod tests {
                     let offset = (zero.height().exact() - slopes.centre().exact()).approximate();
                     let moves =
                         f64x8::load_array(PORTABLE, [0.0, 0.0, 1e-7, -1e-7, 1e-5, -1e-5, 1e-3, -1e-3]);
-                    let (c, errors) =
-                        slopes.coarsely(moves + offset, moves.abs() + (zero.radius() + 1e-10).get());
+                    let [(c, errors)] =
+                        slopes.coarsely(&[moves + offset], &[moves.abs() + (zero.radius() + 1e-10).get()]);
                     for lane in 0..LANES {
                         let found = apart(Complex { re: c.re[lane], im: c.im[lane] }, fine.value);
                         worst = worst.max((found - fine.error.get()) / errors[lane]);

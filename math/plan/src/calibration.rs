@@ -3,8 +3,8 @@
 use std::mem::discriminant;
 
 use psibound_proof::{
-    AnalyticRow, BandTask, ClassSieveTask, Job, Outcome, Plan, Point, SieveTask, Task, UnweightedTask,
-    Windows,
+    AnalyticRow, BandTask, ClassSieveTask, Job, Modulus, Outcome, Plan, Point, SieveTask, Task,
+    UnweightedTask, Windows,
 };
 use psibound_tasks::{Compute, Progress, TaskError, quickest_task};
 use rustix::time::{ClockId, clock_gettime};
@@ -18,15 +18,23 @@ pub fn calibrated_costs(plan: &Plan, outcomes: &[Option<Outcome>]) -> Result<(f6
         height: 1 << 30,
         logan: None,
     };
-    let (from, engine, rows) = (1 << 29, plan.job.engine, (0..3).map(row).collect());
-    let band = BandTask { family: plan.job.family, ..BandTask::new(0..1 << 19, engine, rows) };
+    let (engine, rows) = (plan.job.engine, (0..3).map(row).collect());
+    // Joining the characters for each class is a kind of work that ζ lacks.
+    let (modulus, to) = match plan.job.moduli.is_one() {
+        true => (Modulus::ONE, 1 << 19),
+        false => (Modulus::try_from(7).expect("it is a modulus"), 1 << 17),
+    };
+    let (family, coarse) = (plan.job.family, !modulus.is_one());
+    let band = BandTask { family, modulus, coarse, ..BandTask::new(0..to, engine, rows) };
     let (job, windows) =
         (Job { zeros: None, ..plan.job.clone() }, Windows::of(&row(0)).hull(Windows::of(&row(2))));
-    // With room to keep its grid, as a long job's tasks do.
     let character = plan.job.moduli.iter().flat_map(|it| it.characters()).max().unwrap_or_default();
+    // Its sum there has about as many terms as ζ's at 2²⁹.
+    let from = (1u64 << 29 >> character.modulus().ilog2()).max(1 << 20);
+    // With room to keep its grid, as a long job's tasks do.
     let unweighted = quickest_task((character, from..from + (1 << 20)), 1 << 20, windows, 1 << 30, &job);
     let unweighted = UnweightedTask { memory: 1 << 30, ..unweighted };
-    let sieve = SieveTask { family: job.family, from: 300_000_000, to: 400_000_000 };
+    let sieve = SieveTask { family, from: 300_000_000, to: 400_000_000 };
     let classes = ClassSieveTask { moduli: plan.job.moduli, from: 10_000_000, to: 20_000_000 };
     let mut totals = [0.0; 2];
     for sample in

@@ -19,6 +19,8 @@ const LEAST_SAVING: f64 = 0.97;
 const MOST_THRIFT: f64 = 0.15;
 /// Past this multiple of the least cost, still narrower bands are not tried. They take the longest to plan.
 const GIVE_UP: f64 = 1.1;
+/// Nor are those of which there would be more than this. Each takes about 400 bytes of the certificate.
+const MOST_NARROWED: u64 = 8192;
 /// Only the longest few of the stored lowest bands are tried. The shorter ones cost little.
 const MOST_STORED_ENDS: usize = 3;
 
@@ -97,8 +99,9 @@ struct Search<'a, F> {
 impl<F: Fn(&Heights) -> f64> Search<'_, F> {
     /// Tries ever narrower bands until a row passes its limit.
     fn descend(&mut self, candidates: impl Iterator<Item = Bands>, share: f64) {
-        let known = self.best.bands;
-        for bands in candidates.filter(|&bands| bands != known) {
+        let (known, top) = (self.best.bands, self.best.top());
+        let are_few = |bands: &Bands| share == 1.0 || bands.count(bands.lowest..top) <= MOST_NARROWED;
+        for bands in candidates.filter(|&bands| bands != known).take_while(are_few) {
             let cost = self.consider(bands, &[], share);
             if cost.is_none_or(|cost| share < 1.0 && cost > GIVE_UP * self.least) {
                 return;

@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use psibound_plan::{Planning, passed_over};
-use psibound_proof::{Certificate, Job, Outcome, Plan, Task};
+use psibound_proof::{Certificate, Family, Job, Outcome, Plan, Task};
 use psibound_tasks::Compute;
 
 use crate::job;
@@ -89,4 +89,17 @@ fn little_memory_is_filled_by_the_lowest_band() {
     plan.validate().unwrap();
     assert!(plan.tasks.iter().all(|task| task.memory() <= 128 << 20));
     assert!(misses(&plan) == 0 && plan.tasks.iter().map(Task::zeros).sum::<u64>() < 650_000_000);
+}
+
+#[test]
+fn a_record_for_m_has_few_enough_bands_for_a_small_certificate() {
+    let job = Job {
+        family: Family::Mobius,
+        height: Some(100_000_000_000),
+        memory: Some(2 << 30),
+        ..job("2", "1e22")
+    };
+    let bands = |task: &Task| if let Task::Unweighted(task) = task { task.bands().count() } else { 0 };
+    let count: usize = Plan::new(&job).unwrap().tasks.iter().map(bands).sum();
+    assert!((5000..=8192).contains(&count), "{count}");
 }

@@ -80,7 +80,7 @@ fn share(
         span_done()?;
     }
     let highest = *peaks.iter().max_by(|a, b| a.value.total_cmp(&b.value)).expect("a row has a slice");
-    counter_check(&sum.near(highest.y), part, highest, &budget)?;
+    counter_check(&sum.roughly_near(highest.y), part, highest, &budget)?;
     let peaks = match part {
         Part::Real => peaks.iter().map(|peak| peak.value).collect(),
         Part::Modulus => [highest.value].into(),

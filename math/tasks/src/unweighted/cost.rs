@@ -9,9 +9,13 @@ use psibound_zeros::coarse_from;
 use crate::zeros::{ZeroSource, beside_grid, count_of, of_a_zero, of_zeros, steps_of_grid};
 
 /// In each FFT: the moments of a zero, the gaps and taps for a unit of scaled height, and a step of the grid.
-const TERM: f64 = 1e-9;
-const UNIT: f64 = 1.3e-9;
-const STEP: f64 = 0.012e-9;
+const TERM: f64 = 0.7e-9;
+const UNIT: f64 = 2e-9;
+const STEP: f64 = 0.0015e-9;
+/// What a residue adds to a term.
+const RESIDUE: f64 = 0.7e-9;
+/// Once for each unit of scaled height: its packing, and the counter-check.
+const PACKING: f64 = 1.2e-9;
 
 /// The quickest task within `memory` that has at least these windows, or else the smallest.
 pub fn quickest_task(
@@ -41,7 +45,7 @@ pub fn quickest_task(
     };
     let fitting =
         SCALES.into_iter().map(with).take_while(|task| task.scale == 1 || needs(task, true) <= memory);
-    let priced = fitting.map(|task| (of_an_fft(&task, &last(&task)) * ffts(&task), task));
+    let priced = fitting.map(|task| (of_sums(&task, &last(&task)), task));
     let task = priced.min_by(|a, b| a.0.total_cmp(&b.0)).expect("the scale 1 is always tried").1;
     // The spare eighth lets a worker keep its grid while its threads find the next zeros.
     UnweightedTask { memory: memory.min(needs(&task, true) / 8 * 9), ..task }
@@ -90,11 +94,22 @@ pub fn costs(task: &UnweightedTask, band: &Range<u64>) -> [f64; 2] {
     let is_coarse =
         band.start >= coarse_from(task.character) && (task.scale > 1 || unweighted_source(task).is_coarse);
     let each = of_a_zero(task.family, is_coarse);
-    [of_zeros(task.character, band, task.files_in(band).as_ref(), each), of_an_fft(task, band)]
+    let zeros = of_zeros(task.character, band, task.files_in(band).as_ref(), each);
+    [zeros + PACKING * units(task, band) as f64, of_an_fft(task, band)]
+}
+
+/// The part that depends on the scale.
+fn of_sums(task: &UnweightedTask, band: &Range<u64>) -> f64 {
+    PACKING * units(task, band) as f64 + of_an_fft(task, band) * ffts(task)
+}
+
+fn units(task: &UnweightedTask, band: &Range<u64>) -> u64 {
+    (band.end - band.start) * u64::from(task.scale)
 }
 
 fn of_an_fft(task: &UnweightedTask, band: &Range<u64>) -> f64 {
-    let (zeros, units) = (count_of(task.character, band), (band.end - band.start) * u64::from(task.scale));
+    let (zeros, units) = (count_of(task.character, band), units(task, band));
     let grid = STEP * steps_of_grid(Evaluator::memory(units, Part::Modulus));
-    0.001 + TERM * zeros + UNIT * units as f64 + grid
+    let term = TERM + if task.family.has_residues() { RESIDUE } else { 0.0 };
+    0.0005 + term * zeros + UNIT * units as f64 + grid
 }

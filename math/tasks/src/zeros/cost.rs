@@ -18,7 +18,7 @@ const CACHE: f64 = (32 << 20) as f64;
 
 /// Core-seconds for a zero, with its packing and the check from the arithmetic.
 pub fn of_a_zero(family: Family, is_coarse: bool) -> f64 {
-    let [fine, coarse] = if family.has_residues() { [120e-9, 40e-9] } else { [58e-9, 24e-9] };
+    let [fine, coarse] = if family.has_residues() { [120e-9, 33e-9] } else { [58e-9, 23e-9] };
     if is_coarse { coarse } else { fine }
 }
 

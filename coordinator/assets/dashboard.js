@@ -5,6 +5,10 @@ const PAUSE_MS = 2000;
 const LATE_MS = 3000;
 const PATIENCE_MS = 60_000;
 
+const GONE = "psibound has ended, or cannot be reached";
+/** Asking again would not help, so this ends the updates. */
+const REFUSED = "the token was refused";
+
 /**
  * Makes `shown` equal to `fresh`. What is unchanged keeps its focus, selection and scrolling.
  * @param {ChildNode} shown
@@ -21,23 +25,40 @@ function patch(shown, fresh) {
   old.slice(next.length).forEach((child) => child.remove());
 }
 
+/** Says above each table whether it has more than it shows. */
+function hint() {
+  for (const box of document.querySelectorAll(".scroll")) {
+    const more = [box.scrollWidth > box.clientWidth && "columns ↔", box.scrollHeight > box.clientHeight && "rows ↕"];
+    const words = more.filter(Boolean).join(" and ");
+    box.previousElementSibling?.replaceChildren(words && `Scroll for more ${words}`);
+  }
+}
+
+// Without any credentials that the address may hold, which fetch refuses.
+const address = location.origin + location.pathname + location.search;
+
 /** @returns {Promise<string>} Why the page is out of date, or nothing. */
 async function refresh() {
   try {
-    // Without any credentials that the address may hold, which fetch refuses.
-    const address = location.origin + location.pathname + location.search;
-    const response = await fetch(address, { signal: AbortSignal.timeout(PATIENCE_MS) });
-    const text = await response.text();
-    if (response.status === 401) return "the token was refused";
-    if (!response.ok) return text.slice(0, 200);
-    const page = new DOMParser().parseFromString(text, "text/html");
-    const [shown, fresh] = [document.querySelector("main"), page.querySelector("main")];
-    if (!shown || !fresh) return "something else answers at this address";
+    const headers = { Accept: "text/html", "X-Psibound-Poll": "1" };
+    const response = await fetch(address, { headers, signal: AbortSignal.timeout(PATIENCE_MS) });
+    if ([401, 403].includes(response.status)) return REFUSED;
+    const page = new DOMParser().parseFromString(await response.text(), "text/html");
+    const [shown, fresh] = [document, page].map((it) => it.querySelector("header:has(#outage) + main"));
+    if (!shown || !fresh) {
+      return response.ok ? "something else answers at this address" : `${GONE} (HTTP ${response.status})`;
+    }
+    // An error does not replace what was last known, unless that is an error too.
+    const reason = fresh.querySelector("#reason")?.textContent;
+    if (reason && !shown.querySelector("#reason")) return reason.slice(0, 200);
     patch(shown, fresh);
+    hint();
+    // A picture that failed to load is asked for again.
+    for (const image of document.images) if (image.complete && !image.naturalWidth) image.replaceWith(image.cloneNode());
     document.title = page.title;
     return "";
   } catch {
-    return "psibound has ended, or cannot be reached";
+    return GONE;
   }
 }
 
@@ -48,12 +69,15 @@ const tell = (/** @type {string} */ trouble) => {
   if (outage.textContent !== notice) outage.textContent = notice;
 };
 
-for (;;) {
+hint();
+addEventListener("resize", hint);
+for (let trouble = ""; trouble !== REFUSED; ) {
   await new Promise((resolve) => setTimeout(resolve, PAUSE_MS));
   if (document.hidden) continue;
   const late = setTimeout(() => outage.textContent || tell("psibound is not answering"), LATE_MS);
-  const trouble = await refresh();
+  trouble = await refresh();
   clearTimeout(late);
   if (!trouble) updated = new Date();
   tell(trouble);
 }
+outage.append(". ", Object.assign(document.createElement("a"), { href: address, textContent: "Log in again" }));

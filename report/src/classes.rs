@@ -41,6 +41,11 @@ pub fn function_and_remainder(function: Function, classes: Classes) -> [String; 
     [formula.apply("x"), remainder].map(|it| it + &every)
 }
 
+/// What the columns `lower` and `upper` say of a function.
+pub fn meaning(function: Function, classes: Classes) -> String {
+    Notation::Text.of(function, classes).between(["lower", "upper"]).replace("r√", "r·√")
+}
+
 /// The lead's remainder, in full.
 pub fn remainder(family: Family, classes: Classes) -> String {
     match classes.are_integers() {

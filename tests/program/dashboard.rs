@@ -45,7 +45,65 @@ fn a_page_follows_tasks_rates_and_failures() {
         }
         assert_eq!(page.matches("class=\"fill0 failing\" title").count(), 1);
         assert!(ask(&address, "GET /", &[]).1.contains("href=\"jobs/1\""));
+        let picture = ask(&address, "GET /jobs/1/plot.svg", &[]).1;
+        assert!(picture.contains(">some rows are unfinished<"), "{picture}");
     }
+}
+
+#[test]
+fn what_is_proved_comes_first_and_each_table_is_explained() {
+    let cluster = Cluster::on(Backend::Sqlite, "--http 127.0.0.1:0");
+    let (address, _worker) = (cluster.coordinator.logged("http"), cluster.worker(""));
+    let jobs = [
+        ("--to 123456789", ["for 1427 ≤ x ≤ 1.234·10⁸", "lower·√x/log x ≤ li(x) − π(x) ≤ upper·√x/log x"]),
+        ("--to 2e6 --function mobius", ["|M(x)| ≤ ", "lower/√x ≤ m(x) ≤ upper/√x"]),
+        ("--to 2e6 --modulus 4", ["≤ 2·10⁶ in every class mod 4", "lower·√x ≤ x/φ(4) − θ(x; 4, a) ≤ "]),
+        ("--from 1e12 --to 2e12", ["|x − ψ(x)| ≤ 0.94√x is undecided", "lower ≤ R ≤ upper"]),
+    ];
+    for (id, (job, [statement, meaning])) in (1..).zip(jobs) {
+        cluster.admin(&format!("submit {job} --sieve-below 1e6 --height 1e5 --wait")).expect(0, "");
+        let page = ask(&address, &format!("GET /jobs/{id}"), &[]).1;
+        let (first, rest) = page.split_once("<h2>Progress").unwrap();
+        assert!(first.contains(statement) && !first.contains("<table") && rest.contains(meaning), "{page}");
+        assert!(!ask(&address, &format!("GET /jobs/{id}/plot.svg"), &[]).1.contains("unfinished"));
+    }
+}
+
+#[test]
+fn workers_come_before_the_jobs_and_links_reach_every_job() {
+    let cluster = Cluster::on(Backend::Sqlite, "--http 127.0.0.1:0");
+    for to in 1001..=1021 {
+        cluster.admin(&format!("submit --to {to}")).expect(0, "");
+    }
+    let address = cluster.coordinator.logged("http");
+    let [first, second, beyond] =
+        ["", "?page=2", "?page=9"].map(|query| ask(&address, &format!("GET /{query}"), &[]).1);
+    assert!(first.find("id=\"workers\"").unwrap() < first.find("<article").unwrap());
+    assert_eq!([&first, &second].map(|page| page.matches("<article").count()), [20, 1]);
+    assert!(first.contains("\"?page=2\">Older") && !first.contains("Newer"), "{first}");
+    assert!(second.contains("\"jobs/1\"") && second.contains("\"?page=1\">Newer"), "{second}");
+    assert_eq!(beyond, second);
+}
+
+#[test]
+fn a_wrong_address_leads_on() {
+    let cluster = Cluster::on(Backend::Sqlite, "--http 127.0.0.1:0");
+    let address = cluster.coordinator.logged("http");
+    cluster.admin("submit --to 1e4").expect(0, "");
+    for (path, target) in [("/jobs/1/?modulus=3", "../1?modulus=3"), ("/jobs/", "../"), ("/jobs", "./")] {
+        let head = ask(&address, &format!("GET {path}"), &[]).0;
+        assert!(head.lines().any(|line| line == format!("location: {target}")), "{head}");
+    }
+    for (path, reason, root) in [
+        ("/nowhere", "there is no such page", "./"),
+        ("/jobs/2", "there is no job 2", "./../"),
+        ("/jobs/1/%3Cb%3E", "no file &quot;&lt;b&gt;", "./../../"),
+    ] {
+        let (head, page) = ask(&address, &format!("GET {path}"), &["Accept: text/html"]);
+        assert!(head.contains(" 404 ") && head.contains("default-src 'none'"), "{head}");
+        assert!(page.contains(reason) && page.contains(&format!("href=\"{root}\">All jobs")), "{page}");
+    }
+    assert_eq!(ask(&address, "GET /jobs/2", &[]).1, "there is no job 2\n");
 }
 
 #[test]
@@ -66,7 +124,7 @@ fn downloads_are_what_the_commands_print() {
         assert_eq!(ask(&address, &format!("GET /jobs/1/{name}"), &[]).1, printed, "{name}");
     }
     for (request, code) in
-        [("GET /jobs/2", 404), ("GET /jobs/1/x", 404), ("GET /jobs/x", 400), ("POST /", 405)]
+        [("GET /jobs/2", 404), ("GET /jobs/1/x", 404), ("GET /jobs/x", 404), ("POST /", 405)]
     {
         assert_eq!(status(&address, request, &[]), code, "{request}");
     }
@@ -99,6 +157,10 @@ fn a_request_that_was_not_meant_for_loopback_needs_the_token() {
     cluster.run("access rotate admin --access-dir keys").expect(0, "");
     wait_until("the old token to be refused", || with(&old) == 401);
     assert_eq!(with(&token()), 200);
+    // Only a poll with a wrong token goes without a challenge.
+    let (poll, stale) = ("X-Psibound-Poll: 1", format!("Authorization: Bearer {old}"));
+    assert_eq!(status(&address, "GET /", &[foreign, poll, &stale]), 403);
+    assert_eq!(status(&address, "GET /", &[foreign, poll]), 401);
     assert!(!cluster.coordinator.log().contains(&old));
 }
 

@@ -8,12 +8,15 @@ use psibound_report::rows::DIGITS;
 use super::page::table;
 use crate::Error;
 
+/// What a query gives a name, unless that is empty.
+pub(super) fn parameter(query: Option<&str>, name: &str) -> Option<String> {
+    let mut pairs = url::form_urlencoded::parse(query?.as_bytes());
+    pairs.find(|pair| pair.0 == name && !pair.1.is_empty()).map(|pair| pair.1.into())
+}
+
 /// Those that a query such as `modulus=4&residue=3` names. By default they are all of the job's.
 pub(super) fn asked_for(job: &Job, query: Option<&str>) -> Result<Classes, Error> {
-    let value = |name| {
-        let mut pairs = url::form_urlencoded::parse(query.unwrap_or_default().as_bytes());
-        pairs.find(|pair| pair.0 == name && !pair.1.is_empty()).map(|pair| pair.1)
-    };
+    let value = |name| parameter(query, name);
     let moduli =
         value("modulus").map(|it| it.parse()).transpose().map_err(|why: &str| Error::Input(why.into()))?;
     let residue = value("residue").map(|it| it.parse()).transpose();
@@ -64,7 +67,14 @@ pub(super) fn moduli(found: &Table) -> Markup {
     };
     html! {
         @if found.classes.moduli.single().is_none() {
-            section #moduli { h2 { "Each modulus" } (table(&line_headings(found), "", lines)) }
+            section #moduli {
+                h2 { "Each modulus" }
+                p.quiet {
+                    "The same bounds, for all x in a line's range and in every class of its modulus. "
+                    "The worst classes are those that set ψ's lower and upper bound."
+                }
+                (table(&line_headings(found), "", lines))
+            }
         }
     }
 }

@@ -1,19 +1,15 @@
-//! What a job's outcomes prove so far: its picture and its table, on the page and as files.
+//! What a job's outcomes prove so far: its statements, its picture and its table, on the page and as files.
 
 use std::sync::Arc;
 
 use maud::{Markup, html};
-use psibound_proof::{Certificate, Classes, Plan, Table, TableRow};
-use psibound_report::classes::{after, is_hull, remainder, worst_headings};
-use psibound_report::rows::{
-    DIGITS, bracket, covered, derived, derived_bounds, derived_headings, method, refutation, remark,
-    statement_cells,
-};
-use psibound_report::statements::{Named, sentence};
-use psibound_report::{ends, exports, plot, units};
+use psibound_proof::{Certificate, Classes, Plan, Row, Table, TableRow};
+use psibound_report::classes::{after, is_hull, meaning, remainder, worst_headings};
+use psibound_report::rows::{DIGITS, bracket, derived, derived_bounds, derived_headings, method, remark};
+use psibound_report::{ends, exports, plot};
 
-use super::classes;
 use super::page::table;
+use super::{classes, proved};
 use crate::error::aside;
 use crate::service::Service;
 use crate::store::Tally;
@@ -42,7 +38,9 @@ pub(super) struct Findings {
     /// The outcomes that they were made from, or an earlier state of them.
     pub tally: Tally,
     pub rows: u32,
-    pub section: Markup,
+    pub statements: Markup,
+    /// The picture and the tables.
+    pub details: Markup,
     /// Each one's name, media type and text; or why the outcomes make no table.
     pub files: Result<Vec<(&'static str, &'static str, String)>, String>,
 }
@@ -57,7 +55,8 @@ impl Findings {
     }
 
     fn none(tally: Tally, why: String) -> Self {
-        Self { tally, rows: 0, section: html! { p.bad { "It has no table: " (why) } }, files: Err(why) }
+        let statements = html! { p.bad { "It has no table: " (why) } };
+        Self { tally, rows: 0, statements, details: html! {}, files: Err(why) }
     }
 
     fn of(tally: Tally, results: &Results, classes: Classes) -> Self {
@@ -77,8 +76,13 @@ impl Findings {
             ("plot.svg", SVG, picture(plot::WIDTH)),
             ("plot-narrow.svg", SVG, picture(NARROW)),
         ];
-        let section = section(tally, &short, results.plan());
-        Self { tally, rows: full.finished_rows().count() as u32, section, files: Ok(files) }
+        let (plan, rows) = (results.plan(), full.finished_rows().count());
+        let statements = html! {
+            (proved::section(&short, rows >= plan.rows.len()))
+            @if !classes.are_integers() { (classes::section(plan.job.moduli, &short)) }
+        };
+        let details = html! { (figure(tally, &short, plan, &planned)) (tables(&short, plan)) };
+        Self { tally, rows: rows as u32, statements, details, files: Ok(files) }
     }
 }
 
@@ -102,17 +106,42 @@ async fn load(service: &Service, job: u64) -> Result<Results, Error> {
     Ok(results)
 }
 
-fn section(Tally { id, revision, .. }: Tally, found: &Table, plan: &Plan) -> Markup {
-    let (planned, is_whole) = (plan.rows.len(), found.classes == plan.job.moduli.into());
+/// The picture of the rows that are `drawn`, and the downloads.
+fn figure(Tally { id, revision, .. }: Tally, found: &Table, plan: &Plan, drawn: &[Row]) -> Markup {
+    let is_whole = found.classes == plan.job.moduli.into();
     let query = if is_whole { String::new() } else { classes::query(found.classes) };
     // A new address makes the browser fetch the picture again.
     let (finished, height) = (found.finished_rows().count(), found.envelope.height());
     let picture = |name| {
         format!("{id}/{name}?rows={finished}&height={height}&revision={revision}{}", query.replace('?', "&"))
     };
-    let range = |row: &TableRow| html! { @for end in ends::text(row.from, row.to) { td { (end) } } };
-    let said = |it| sentence(found.family, found.classes, Named::Further(it), DIGITS);
-    let psi = html! {
+    let (from, to) = plot::range(drawn);
+    let [from, to] = ends::text(from, to);
+    html! {
+        section #picture {
+            h2 { "Picture " small { "x from " (from) " to " (to) } }
+            picture {
+                source media="(max-width: 520px)" srcset=(picture("plot-narrow.svg"));
+                img src=(picture("plot.svg"))
+                    alt={ "The certified bounds for " (found.family.remainder()[0]) " against log x, as in the table below" };
+            }
+            nav.links aria-label="Downloads" {
+                @for (name, label) in DOWNLOADS {
+                    a href={ (id) "/" (name) @if name != CERTIFICATE { (query) } } download={ "job-" (id) "-" (name) } { (label) }
+                }
+            }
+        }
+    }
+}
+
+fn tables(found: &Table, plan: &Plan) -> Markup {
+    let range = |row: &TableRow| {
+        let [from, to] = ends::text(row.from, row.to);
+        html! { td { span { (from) " to" } " " span { (to) } } }
+    };
+    // The bounds come before their witnesses, which a phone has no room for.
+    let headings = [&["x", "lower", "upper", "min at most", "max at least"], worst_headings(found)].concat();
+    let lead = html! {
         @for row in &found.rows {
             @let [lower, min, max, upper] = bracket(row, DIGITS);
             tr {
@@ -122,62 +151,35 @@ fn section(Tally { id, revision, .. }: Tally, found: &Table, plan: &Plan) -> Mar
             }
         }
     };
-    let names: Vec<_> = derived(found).map(|function| function.to_string()).collect();
-    let derived = html! {
+    let other_headings = [&["x".into()], &derived_headings(found)[2..]].concat();
+    let others = html! {
         @for row in &found.rows {
             tr { (range(row)) @for bound in derived_bounds(found, row, DIGITS, "–") { td { (bound) } } }
         }
     };
-    let (last, others) = names.split_last().expect("there is one");
-    let (short, full) = (found.family.remainder()[0], remainder(found.family, found.classes));
-    let figures = ["from", "to", "lower", "upper", "min at most", "max at least"];
+    let names: Vec<_> = derived(found).map(|function| function.to_string()).collect();
+    let (last, first) = names.split_last().expect("there is one");
+    let (short, each) = (found.family.remainder()[0], after(", in ", found.classes));
     html! {
-        @if !found.classes.are_integers() { (classes::section(plan.job.moduli, found)) }
-        section #picture {
-            h2 { "Picture" }
-            picture {
-                source media="(max-width: 520px)" srcset=(picture("plot-narrow.svg"));
-                img src=(picture("plot.svg")) alt={ "The certified bounds for " (short) " against log x, as in the table below" };
-            }
-            nav.downloads aria-label="Downloads" {
-                @for (name, label) in DOWNLOADS {
-                    a href={ (id) "/" (name) @if name != CERTIFICATE { (query) } } download={ "job-" (id) "-" (name) } { (label) }
-                }
-            }
-        }
         section #table {
-            h2 { (full) " " small { (finished) " of " (planned) " rows" } }
-            // The bounds come before their witnesses, which a phone has no room for.
-            (table(&[&figures, worst_headings(found)].concat(), "method", psi))
+            h2 {
+                (remainder(found.family, found.classes)) " "
+                small { (found.finished_rows().count()) " of " (plan.rows.len()) " rows" }
+            }
+            p.quiet {
+                "For every real x in a row" (each) ": " span.formula { "lower ≤ " (short) " ≤ upper." }
+                " Its least value there is at most “min at most”, and its greatest at least “max at least”"
+                @if is_hull(found) { ", each in some class. The worst classes set the two bounds" }
+                ". Long ends are shortened here, and exact in the CSV."
+            }
+            (table(&headings, "method", lead))
         }
         section #derived {
-            h2 { (others.join(", ")) @if !others.is_empty() { " and " } (last) }
-            (table(&derived_headings(found), "", derived))
+            h2 { (first.join(", ")) @if !first.is_empty() { " and " } (last) }
+            p.quiet { "For every real x in a row" (each) ", unless it has a dash:" }
+            ul.quiet { @for function in derived(found) { li { (meaning(function, found.classes)) } } }
+            (table(&other_headings, "", others))
         }
         (classes::moduli(found))
-        section #statements {
-            h2 { "Statements" }
-            @if let Some(claim) = &found.claim {
-                p {
-                    "|" (short) "| ≤ " (claim.bound) (after(" in ", found.classes)) (covered(claim, units::point))
-                    @match &claim.counterexample {
-                        Some(example) => { " is false: " (refutation(found, example)) "." }
-                        None if claim.proved => " is proved.",
-                        None if finished < planned => " is not decided yet.",
-                        None => " is neither proved nor refuted.",
-                    }
-                }
-            }
-            (table(&["proved", "from", "to", "sharpest"], "statement", html! {
-                @for statement in &found.statements {
-                    @let [_, proved, from, to, sharpest, formula] = statement_cells(found, statement, DIGITS);
-                    tr {
-                        td { (proved) } td { (from) } td { (to) }
-                        td { (sharpest) } td.words.formula { (formula) }
-                    }
-                }
-            }))
-            @for sentence in found.further_statements.iter().filter_map(said) { p { "Also, " (sentence) "." } }
-        }
     }
 }

@@ -25,7 +25,10 @@ const HEADERS: [(&str, &str); 5] = [
 
 const REFUSAL: &str = "The dashboard needs its token, as the password of any user name or as a bearer token.\n\
                        `psibound dashboard-token --access admin.toml` prints it, and `psibound run` names \
-                       a file that holds it.\n";
+                       a file that holds it.\nIn a browser, reload this page to be asked again.\n";
+
+/// The header that marks the script's requests.
+const POLL: &str = "x-psibound-poll";
 
 pub(super) struct Gate {
     /// Whether the port is on loopback.
@@ -39,6 +42,9 @@ pub(super) async fn admit(State(gate): State<Arc<Gate>>, request: Request, next:
         || token(headers).is_some_and(|token| gate.viewers.accept(&token));
     let mut response = if is_welcome {
         next.run(request).await
+    } else if headers.contains_key(POLL) && headers.contains_key(header::AUTHORIZATION) {
+        // A challenge would open a login box in front of someone who asked for nothing.
+        (StatusCode::FORBIDDEN, REFUSAL).into_response()
     } else {
         let challenge = [(header::WWW_AUTHENTICATE, r#"Basic realm="psibound""#)];
         (StatusCode::UNAUTHORIZED, challenge, REFUSAL).into_response()

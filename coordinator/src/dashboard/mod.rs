@@ -4,21 +4,24 @@
 
 mod cache;
 mod classes;
+mod errors;
 mod findings;
 mod gate;
 mod jobs;
 mod page;
+mod proved;
 mod workers;
 
 use std::sync::Arc;
 
 use axum::body::Bytes;
 use axum::extract::{Path, RawQuery, State};
-use axum::http::{StatusCode, header};
-use axum::response::{Html, IntoResponse, Response};
+use axum::http::header;
+use axum::response::{Html, IntoResponse, Redirect, Response};
 use axum::routing::get;
 use axum::{Router, middleware};
 use cache::{Slot, Slots};
+use errors::Failure;
 use findings::{CERTIFICATE, Findings, JSON, SVG};
 use gate::Gate;
 use maud::{Markup, html};
@@ -53,7 +56,7 @@ impl AsRef<[u8]> for Sending {
 
 struct Dashboard {
     service: Arc<Service>,
-    jobs: Slot<Markup>,
+    jobs: Slot<Vec<JobStatus>>,
     workers: Slot<Markup>,
     bands: Slots<Markup>,
     findings: Slots<Findings>,
@@ -72,13 +75,18 @@ pub(crate) fn routes(service: Arc<Service>, viewers: Viewers, is_local: bool) ->
     let mut router = Router::new()
         .route("/", get(overview))
         .route("/metrics", http::metrics(service.clone()))
+        .route("/jobs", get(async || Redirect::temporary("./")))
+        .route("/jobs/", get(async || Redirect::temporary("../")))
         .route("/jobs/{id}", get(job))
+        .route("/jobs/{id}/", get(without_slash))
         .route("/jobs/{id}/{name}", get(download));
     for (path, media_type, text) in ASSETS {
         router = router.route(path, get(move || async move { ([(header::CONTENT_TYPE, media_type)], text) }));
     }
     router
-        .route_layer(middleware::from_fn_with_state(Arc::new(Gate { is_local, viewers }), gate::admit))
+        .fallback(errors::no_page)
+        .layer(middleware::from_fn(errors::as_pages))
+        .layer(middleware::from_fn_with_state(Arc::new(Gate { is_local, viewers }), gate::admit))
         .with_state(Arc::new(Dashboard {
             service,
             jobs,
@@ -120,41 +128,36 @@ impl Dashboard {
     }
 }
 
-/// Why a request has no answer, as plain text.
-struct Failure(Error);
-
-impl<E: Into<Error>> From<E> for Failure {
-    fn from(error: E) -> Self {
-        Self(error.into())
-    }
-}
-
-impl IntoResponse for Failure {
-    fn into_response(self) -> Response {
-        let status = match self.0 {
-            Error::Input(_) => StatusCode::NOT_FOUND,
-            Error::Damaged(_) => StatusCode::INTERNAL_SERVER_ERROR,
-            _ => StatusCode::SERVICE_UNAVAILABLE,
-        };
-        (status, format!("{}\n", self.0)).into_response()
-    }
-}
-
-fn if_young(_: &Markup, is_young: bool) -> bool {
+fn if_young<T>(_: &T, is_young: bool) -> bool {
     is_young
 }
 
-async fn overview(State(dashboard): State<Arc<Dashboard>>) -> Result<Html<String>, Failure> {
-    let jobs = dashboard.jobs.get(if_young, jobs::list(dashboard.service.clone())).await?;
+fn job_id(text: &str) -> Result<u64, Error> {
+    text.parse().map_err(|_| Error::Input(format!("there is no job {text:?}")))
+}
+
+async fn overview(
+    State(dashboard): State<Arc<Dashboard>>,
+    RawQuery(query): RawQuery,
+) -> Result<Html<String>, Failure> {
+    let number = classes::parameter(query.as_deref(), "page").and_then(|it| it.parse().ok()).unwrap_or(1);
+    let jobs = dashboard.jobs.get(if_young, jobs::sorted(dashboard.service.clone())).await?;
     let workers = dashboard.workers.get(if_young, workers::list(dashboard.service.clone())).await?;
-    Ok(Html(page("Jobs", "./", html! { (*jobs) (*workers) }).into()))
+    Ok(Html(page("Jobs", "./", html! { (*workers) (jobs::list(&jobs, number)) }).into()))
+}
+
+/// The new address is relative, as links are.
+async fn without_slash(Path(id): Path<String>, RawQuery(query): RawQuery) -> Result<Response, Failure> {
+    let query = query.map(|query| format!("?{query}")).unwrap_or_default();
+    Ok(Redirect::temporary(&format!("../{}{query}", job_id(&id)?)).into_response())
 }
 
 async fn job(
     State(dashboard): State<Arc<Dashboard>>,
-    Path(id): Path<u64>,
+    Path(id): Path<String>,
     RawQuery(query): RawQuery,
 ) -> Result<Html<String>, Failure> {
+    let id = job_id(&id)?;
     let Dashboard { service, workers, bands, .. } = &*dashboard;
     let mut status = dashboard.status(id).await?;
     let classes = classes::asked_for(&status.job, query.as_deref())?;
@@ -167,19 +170,25 @@ async fn job(
         status.rows.done = found.rows;
     }
 
+    let done = units::percent(status.progress);
     let content = html! {
-        section #job { h1 { "Job " (id) " " (badge(status.standing())) } (jobs::progress(&status)) }
-        (*bands) (found.section) (*workers)
+        section #job {
+            h1 { "Job " (id) " " (badge(status.standing())) " " small { (done) } }
+            (jobs::summary(&status))
+        }
+        (found.statements)
+        section #progress { h2 { "Progress" } (jobs::counts(&status)) (*bands) }
+        (*workers) (found.details)
     };
-    Ok(Html(page(&format!("{} of job {id}", units::percent(status.progress)), "../", content).into()))
+    Ok(Html(page(&format!("{done} of job {id}"), "../", content).into()))
 }
 
 async fn download(
     State(dashboard): State<Arc<Dashboard>>,
-    Path((id, name)): Path<(u64, String)>,
+    Path((id, name)): Path<(String, String)>,
     RawQuery(query): RawQuery,
 ) -> Result<Response, Failure> {
-    let service = dashboard.service.clone();
+    let (id, service) = (job_id(&id)?, dashboard.service.clone());
     let tally = service.store.tally(id).await?;
     let file = |media_type, bytes: Bytes| ([(header::CONTENT_TYPE, media_type)], bytes).into_response();
     if name == CERTIFICATE {

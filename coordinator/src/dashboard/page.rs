@@ -23,12 +23,14 @@ pub(super) fn page(title: &str, root: &str, content: Markup) -> Markup {
     }
 }
 
-/// A table of figures and then, unless `words` is empty, a column of words. It scrolls if it is too wide.
+/// A table of figures and then, unless `words` is empty, a column of words. If it is too large it scrolls, below its
+/// headings and beside its first column, and the script says so above it.
 pub(super) fn table(figures: &[impl maud::Render], words: &str, rows: Markup) -> Markup {
     html! {
         @if rows.0.is_empty() {
             p.quiet { "None yet." }
         } @else {
+            p.hint {}
             div.scroll tabindex="0" {
                 table {
                     thead { tr {

@@ -50,7 +50,7 @@ pub(super) async fn list(service: Arc<Service>) -> Result<Markup, Error> {
             }))
             @for (worker, record) in workers.iter().take(MOST_EXPLAINED) {
                 @if let Some(reason) = &record.latest_failure {
-                    p.failure { "Worker " (worker.id) " last failed with: " bdi.bad { (reason) } }
+                    p.failure { "Worker " (worker.id) ", " bdi { (worker.name) } ", last failed with: " bdi.bad { (reason) } }
                 }
             }
         }
@@ -60,7 +60,7 @@ pub(super) async fn list(service: Arc<Service>) -> Result<Markup, Error> {
 fn row(worker: &WorkerStatus, record: &WorkerRecord) -> Markup {
     html! {
         tr {
-            td.name title=(worker.name) { bdi { (worker.name) } }
+            td { bdi { (worker.name) } }
             td { (badge(worker.state)) }
             td { (units::rate(record.zeros_per_second())) }
             td { (worker.tasks_done) }

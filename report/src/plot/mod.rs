@@ -201,7 +201,8 @@ fn keys(
         thresholds(table).map(|it| (threshold(line), it.1.into())),
         overlay.map(|overlay| (overlaid(line), shown(&overlay.name))),
         is_cut.then(|| (html! { text x="6" y="4" { "↕" } }, "some bounds lie beyond the frame".into())),
-        (done < planned).then(|| (html! {}, format!("{done} of {planned} rows are finished"))),
+        // A count would be of the rows that are drawn, and so differ from the job's.
+        (table.finished_rows().count() < planned).then(|| (html! {}, "some rows are unfinished".into())),
     ]
     .into_iter()
     .flatten()

@@ -143,7 +143,7 @@ test("at any width, sentences come first and whole, and a table scrolls by colum
   start("worker --access psibound-access/worker.toml --threads 1");
   const families = { "": "|x − ψ(x)| ≤", "--function mobius ": "|M(x)| ≤", "--modulus 3,4 ": "ψ(x; q, a)| ≤" };
   for (const [index, [options, formula]] of Object.entries(families).entries()) {
-    admin(`submit ${options}--to 1e8 --sieve-below 1e6 --height 1e4 --wait`);
+    admin(`submit ${options}--to 1e8 --sieve-below 1e6 --height 1e5 --wait`);
     for (const width of [360, 700, 1280]) {
       await page.setViewportSize({ width, height: 320 });
       await page.goto(`${origin}/jobs/${index + 1}`);

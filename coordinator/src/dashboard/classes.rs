@@ -5,14 +5,8 @@ use psibound_proof::{Class, Classes, Job, Moduli, Table};
 use psibound_report::classes::{line, line_headings, part, worst_sentence};
 use psibound_report::rows::DIGITS;
 
-use super::page::table;
+use super::page::{parameter, table};
 use crate::Error;
-
-/// What a query gives a name, unless that is empty.
-pub(super) fn parameter(query: Option<&str>, name: &str) -> Option<String> {
-    let mut pairs = url::form_urlencoded::parse(query?.as_bytes());
-    pairs.find(|pair| pair.0 == name && !pair.1.is_empty()).map(|pair| pair.1.into())
-}
 
 /// Those that a query such as `modulus=4&residue=3` names. By default they are all of the job's.
 pub(super) fn asked_for(job: &Job, query: Option<&str>) -> Result<Classes, Error> {

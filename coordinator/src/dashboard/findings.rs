@@ -168,7 +168,7 @@ fn tables(found: &Table, plan: &Plan) -> Markup {
             }
             p.quiet {
                 "For every real x in a row" (each) ": " span.formula { "lower ≤ " (short) " ≤ upper." }
-                " Its least value there is at most “min at most”, and its greatest at least “max at least”"
+                " The witnesses show how sharp that is: inf " (short) " ≤ “min at most”, and sup " (short) " ≥ “max at least”"
                 @if is_hull(found) { ", each in some class. The worst classes set the two bounds" }
                 ". Long ends are shortened here, and exact in the CSV."
             }

@@ -25,7 +25,7 @@ use errors::Failure;
 use findings::{CERTIFICATE, Findings, JSON, SVG};
 use gate::Gate;
 use maud::{Markup, html};
-use page::{badge, page};
+use page::{badge, page, parameter};
 use psibound_proof::{Classes, Job};
 use psibound_report::units;
 use tokio::sync::{Mutex, OwnedSemaphorePermit, Semaphore};
@@ -140,7 +140,7 @@ async fn overview(
     State(dashboard): State<Arc<Dashboard>>,
     RawQuery(query): RawQuery,
 ) -> Result<Html<String>, Failure> {
-    let number = classes::parameter(query.as_deref(), "page").and_then(|it| it.parse().ok()).unwrap_or(1);
+    let number = parameter(query.as_deref(), "page").and_then(|it| it.parse().ok()).unwrap_or(1);
     let jobs = dashboard.jobs.get(if_young, jobs::sorted(dashboard.service.clone())).await?;
     let workers = dashboard.workers.get(if_young, workers::list(dashboard.service.clone())).await?;
     Ok(Html(page("Jobs", "./", html! { (*workers) (jobs::list(&jobs, number)) }).into()))

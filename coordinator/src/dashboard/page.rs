@@ -23,6 +23,12 @@ pub(super) fn page(title: &str, root: &str, content: Markup) -> Markup {
     }
 }
 
+/// What a query gives a name, unless that is empty.
+pub(super) fn parameter(query: Option<&str>, name: &str) -> Option<String> {
+    let mut pairs = url::form_urlencoded::parse(query?.as_bytes());
+    pairs.find(|pair| pair.0 == name && !pair.1.is_empty()).map(|pair| pair.1.into())
+}
+
 /// A table of figures and then, unless `words` is empty, a column of words. If it is too large it scrolls, below its
 /// headings and beside its first column, and the script says so above it.
 pub(super) fn table(figures: &[impl maud::Render], words: &str, rows: Markup) -> Markup {

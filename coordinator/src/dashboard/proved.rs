@@ -59,6 +59,6 @@ fn not_proved(found: &Table, statement: &Statement) -> String {
     match (statement.verdict, statement.sharpest) {
         (Verdict::Fails, _) => format!("{formula} fails at the end of the range"),
         (_, None) => format!("{formula} is {verdict}"),
-        _ => format!("{formula} is {verdict}: the best constant for {from} ≤ x ≤ {to} is {sharpest}"),
+        _ => format!("{formula} is {verdict} for {from} ≤ x ≤ {to}, where the bounds give only {sharpest}"),
     }
 }

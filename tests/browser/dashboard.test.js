@@ -106,7 +106,7 @@ test("behind a proxy, the token keeps a page updating, and its rotation opens no
   await page.getByRole("link", { name: "Job 1" }).waitFor();
 
   const refusal = page.waitForResponse((response) => !response.ok());
-  execFileSync(binary, ["access", "rotate", "admin"], { cwd, env: {} });
+  execFileSync(binary, ["access", "rotate", "admin"], { cwd, env: {}, stdio: "pipe" });
   assert.equal(await (await refusal).headerValue("www-authenticate"), null);
   const link = page.getByRole("status").getByRole("link", { name: "Log in again" });
   assert.equal(await link.getAttribute("href"), `${origin}/`);
@@ -157,7 +157,7 @@ test("at any width, sentences come first and whole, and a table scrolls by colum
       for (const left of [0, 70, 9999]) {
         const found = await page.locator("#table .scroll").evaluate((box, left) => {
           box.scrollTo(left, 9999);
-          const [first, ...others] = [...box.querySelectorAll("th")].map((it) => it.getBoundingClientRect());
+          const [first, ...others] = [...box.querySelectorAll("th:not(.words)")].map((it) => it.getBoundingClientRect());
           const frame = box.getBoundingClientRect();
           const cuts = (/** @type {number} */ x) => others.some((it) => it.left + 3 < x && x < it.right - 3);
           return { stays: first.top >= frame.top && first.left >= frame.left, cut: cuts(first.right) || cuts(frame.right) };

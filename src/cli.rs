@@ -24,8 +24,12 @@ pub struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Bound ψ, θ, π*, π, M or m at a point, on a range, or from a point on, ready to cite
+    /// Bound ψ, θ, π, M and their kin at a point, on a range, or from a point on, ready to cite
     Bound(bound::Ask),
+    /// List the named statements that are proved, such as π(x) < li(x)
+    Results(results::List),
+    /// Print BibTeX for this program
+    Cite,
     /// Compute a table on this machine. Run again after an interruption, it resumes
     Run(run::Run),
     /// Show a job's rows, zeros, tasks, memory and core-hours, before any is spent
@@ -115,6 +119,8 @@ async fn execute(arguments: Vec<OsString>) -> u8 {
 
     exit::code(match command {
         Command::Bound(command) => command.execute(),
+        Command::Results(command) => command.execute(),
+        Command::Cite => results::cite(),
         Command::Run(command) => command.execute().await,
         Command::Plan(command) => command.execute().await,
         Command::Coordinator(command) => command.execute().await,

@@ -4,7 +4,7 @@ use clap::Command;
 
 /// Each heading, and the commands under it. The reader's come before the cluster's.
 const GROUPS: &[(&str, &[&str])] = &[
-    ("Read and cite", &["bound", "table", "plot", "verify"]),
+    ("Read and cite", &["bound", "results", "cite", "table", "plot", "verify"]),
     ("Compute on this machine", &["run", "plan", "eval", "zeros"]),
     ("Keep and share work", &["certificate", "import", "merge", "delete", "backup", "restore"]),
     (
@@ -36,6 +36,10 @@ const EXAMPLES: &[(&str, &str, &str)] = &[
     ("bound", "On a range, for a paper", "bound psi --from 1e12 --to 3e15 --format latex"),
     ("bound", "For all large x, from your own job", "bound theta --from e^43 --certificate c.json"),
     ("bound", "The primes that are 3 mod 4", "bound pi --modulus 4 --residue 3 --at 1e7"),
+    ("bound", "The least x from which θ is within 0.01x/log² x", "bound theta --log-power 2 --eta 0.01"),
+    ("bound", "A table for many starts", "bound one-over-p --log-power 3 --from @starts.csv --format csv"),
+    ("results", "Those that are published", "results"),
+    ("cite", "Add the entries to a bibliography", "cite > psibound.bib"),
     ("run", "A table, with a certificate", "run --to 1e12 --certificate c.json"),
     ("run", "Watch it in a browser", "run --to 1e14 --http 127.0.0.1:7920"),
     ("run", "Prove a bound with the least work", "run --from 1e10 --to 1e13 --prove 0.94"),

@@ -1,12 +1,20 @@
-//! From a range as someone wrote it to the question that a certificate answers.
+//! From a request as someone wrote it to the question that a certificate answers.
+
+use std::str::FromStr;
+use std::sync::LazyLock;
 
 use anyhow::Result;
-use psibound_proof::{Classes, Envelope, Function, Job, Moduli, Point, Question};
+use clap::{Args, ValueEnum};
+use psibound_proof::{
+    Classes, Envelope, Form, Function, Job, Moduli, Point, Position, Question, statements_start,
+};
+use psibound_tasks::Checkpoints;
 
 use crate::exit::bad_input;
 use crate::real::Real;
 
-const MOST: Point = Point::new(10u128.pow(38));
+/// It keeps what it has sieved for later questions.
+pub static SIEVE: LazyLock<Checkpoints> = LazyLock::new(Checkpoints::default);
 
 /// What `table --format slices` makes of the published certificate, which would take too long to check each time.
 pub fn published() -> Envelope {
@@ -20,60 +28,177 @@ pub fn classes(moduli: Option<Moduli>, residue: Option<i128>) -> Result<Classes>
     Classes::new(moduli, residue).map_err(bad_input)
 }
 
+/// What is asked about.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Subject {
+    Function(Function),
+    NthPrime,
+}
+
+impl Subject {
+    pub const NTH_PRIME: &str = "nth-prime";
+}
+
+impl FromStr for Subject {
+    /// The names to choose from.
+    type Err = Vec<String>;
+
+    fn from_str(name: &str) -> Result<Self, Vec<String>> {
+        if name.replace('_', "-") == Self::NTH_PRIME {
+            return Ok(Self::NthPrime);
+        }
+        name.parse()
+            .map(Self::Function)
+            .map_err(|names: Vec<_>| [names, vec![Self::NTH_PRIME.into()]].concat())
+    }
+}
+
+/// The form of an answer, and what it may assume.
+#[derive(Args, Clone, Default)]
+pub struct Manner {
+    /// Give an η such that the function is within η·x/logᴷ x of its main term, or η/logᴷ x for a sum like Σ 1/p
+    #[arg(long, value_name = "K", allow_negative_numbers = true, value_parser = clap::value_parser!(u32).range(0..=i64::from(Form::MOST_POWER)))]
+    pub log_power: Option<u32>,
+    /// With --log-power: give the least x from which this η is proved
+    #[arg(long, value_name = "E", allow_negative_numbers = true)]
+    pub eta: Option<Real>,
+    /// Compare π or π* with this, and not with li
+    #[arg(long, value_name = "FORM")]
+    pub against: Option<Against>,
+    /// With --against: the number of terms before the one whose coefficient is bounded [default: 0]
+    #[arg(long, value_name = "N", allow_negative_numbers = true, value_parser = clap::value_parser!(u32).range(0..=i64::from(Form::MOST_TERMS)))]
+    pub terms: Option<u32>,
+    /// Use this where it helps
+    #[arg(long, value_name = "HYPOTHESIS", ignore_case = true)]
+    pub assume: Option<Hypothesis>,
+    /// Lean on no outside verification of zeros
+    #[arg(long)]
+    pub self_contained: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Against {
+    /// (x/log x)·(1 + 1/log x + 2/log² x + …)
+    Series,
+    /// x/(log x − 1 − 1/log x − 3/log² x − …)
+    Fraction,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Hypothesis {
+    /// The Riemann hypothesis, or for a class its generalisation
+    #[value(alias = "grh")]
+    Rh,
+}
+
+impl Manner {
+    fn form(&self, subject: Subject) -> Result<Form> {
+        let terms = self.terms.unwrap_or(0);
+        let refusal = match (self.log_power, &self.eta, self.against) {
+            _ if self.assume.is_some() && self.self_contained => {
+                "--assume and --self-contained exclude each other"
+            }
+            (_, _, None) if self.terms.is_some() => "--terms needs --against",
+            _ if terms > Form::MOST_TERMS => "--terms is at most 7",
+            (Some(power), ..) if power > Form::MOST_POWER => "--log-power is at most 20",
+            (None, None, None) => {
+                return Ok(if subject == Subject::NthPrime { Form::NthPrime } else { Form::Plain });
+            }
+            _ if subject == Subject::NthPrime => "nth-prime takes no --log-power, --eta or --against",
+            (None, Some(_), _) => "--eta needs --log-power",
+            (Some(_), _, Some(_)) => "--log-power and --against exclude each other",
+            (None, None, Some(Against::Series)) => return Ok(Form::Series(terms)),
+            (None, None, Some(Against::Fraction)) => return Ok(Form::Fraction(terms)),
+            (Some(power), None, None) => return Ok(Form::LogPower(power)),
+            (Some(power), Some(eta), None) => {
+                match eta.short_decimal().filter(|eta| (1e-280..1e280).contains(eta)) {
+                    Some(eta) => return Ok(Form::Threshold(power, eta)),
+                    None => "--eta must be between 1e-280 and 1e280",
+                }
+            }
+        };
+        Err(bad_input(refusal))
+    }
+}
+
 /// The x that are asked about.
+#[derive(Clone)]
 pub enum Range {
     /// One of them.
     At(Real),
-    /// All from one on, up to another if there is one.
-    From(Real, Option<Real>),
+    /// All between two ends, either of which may be left out.
+    Between(Option<Real>, Option<Real>),
 }
 
 impl Range {
-    /// Messages call the point and the two ends by these names. `note` is told of any rounding.
+    /// Its ends as they were written, where an answer is for those.
+    pub fn written(&self) -> [Option<String>; 2] {
+        let ends = match self {
+            Self::At(x) => [Some(x); 2],
+            Self::Between(from, to) => [from.as_ref(), to.as_ref()],
+        };
+        ends.map(|end| end.map(Real::to_string))
+    }
+
+    /// Messages call the point and the two ends by these names.
     pub fn question(
         &self,
-        function: Function,
+        subject: Subject,
         classes: Classes,
-        self_contained: bool,
+        manner: &Manner,
         [at, start, stop]: [&str; 3],
-        note: &dyn Fn(String),
     ) -> Result<Question> {
-        // The whole number next below an end (side 0) or above it (side 1), so that the range only grows.
-        let end = |name: &str, real: &Real, side: usize| {
+        let form = manner.form(subject)?;
+        let function = if let Subject::Function(function) = subject { function } else { Function::PI };
+        let is_point = matches!(self, Self::At(_));
+        // Each end is rounded so that the range only grows.
+        let end = |name: &str, real: &Real, upward: bool| {
             let refuse = |why: &str| bad_input(format_args!("{name} is {real}, and must be {why}"));
-            if *real.bounds()[0] < 2 {
-                return Err(refuse("at least 2"));
+            let least = if form == Form::NthPrime && is_point { 1 } else { 2 };
+            if *real.bounds()[0] < least {
+                return Err(refuse(&format!("at least {least}")));
             }
-            let points = real.surrounding().ok().filter(|points| points[1] <= MOST);
-            let points = points
-                .ok_or_else(|| refuse(&format!("at most 1e38; {start} alone speaks of all larger x")))?;
-            if points[0] != points[1] {
-                note(format!("{name} {real} is rounded {} to {}", ["down", "up"][side], points[side]));
-            }
-            Ok(points[side])
+            real.position(upward).ok_or_else(|| {
+                refuse(&format!("at most e^1e8, or else 1e19000; {start} alone speaks of all larger x"))
+            })
         };
         let (from, to) = match self {
+            Self::At(_) if matches!(form, Form::Threshold(..)) => {
+                return Err(bad_input(format_args!("--eta asks for a start, so it takes no {at}")));
+            }
             // Each function is constant between whole numbers, so its value at x is that at the one below.
             Self::At(x) => {
-                let below = end(at, x, 0)?;
-                let next = below.get() + 1;
-                if *x.bounds()[1] >= next {
+                let (below, above) = (end(at, x, false)?, end(at, x, true)?);
+                let next = below.whole().filter(|_| above.whole().is_some()).map(|it| it.get() + 1);
+                if let Some(next) = next.filter(|&next| *x.bounds()[1] >= next) {
                     return Err(bad_input(format_args!(
                         "{at} is {x}, which cannot be told from {next}: write that instead"
                     )));
+                } else if form == Form::NthPrime && next.is_some() && below != above {
+                    return Err(bad_input(format_args!("{at} is {x}, and must be a whole number")));
                 }
-                (below, Some(end(at, x, 1)?))
+                (below, Some(above))
             }
-            Self::From(from, Some(to)) if from.bounds()[0] > to.bounds()[1] => {
+            Self::Between(Some(from), Some(to)) if from.exceeds(to) => {
                 return Err(bad_input(format_args!("{stop} is {to}, which is below {start}, {from}")));
             }
-            Self::From(from, Some(to)) => (end(start, from, 0)?, Some(end(stop, to, 1)?)),
-            Self::From(from, None) if *from.bounds()[0] > MOST.get() => {
-                note(format!("{start} {from} is lowered to 1e38, where the bounds have levelled off"));
-                (MOST, None)
+            Self::Between(from, to) => {
+                let to = to.as_ref().map(|to| end(stop, to, true)).transpose()?;
+                let from = match from {
+                    Some(from) => end(start, from, false)?,
+                    None if matches!(form, Form::Threshold(..)) || !classes.have(function) => {
+                        Point::new(2).into()
+                    }
+                    None => Position::from(statements_start(function, classes, &*SIEVE))
+                        .min(to.unwrap_or(Position::Far(u64::MAX))),
+                };
+                (from, to)
             }
-            Self::From(from, None) => (end(start, from, 0)?, None),
         };
-        Ok(Question { function, classes, from, to, value: matches!(self, Self::At(_)), self_contained })
+        let value = is_point
+            && matches!(form, Form::Plain | Form::NthPrime)
+            && to.is_some_and(|to| to.whole().is_some());
+        let (self_contained, assume_rh) = (manner.self_contained, manner.assume.is_some());
+        Ok(Question { function, classes, form, from, to, value, self_contained, assume_rh })
     }
 }

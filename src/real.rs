@@ -3,11 +3,12 @@
 use std::fmt;
 use std::str::FromStr;
 
-use psibound_numerics::Expression;
+use psibound_numerics::{Expression, Interval};
 use psibound_zeros::Height;
 use rug::Rational;
+use rug::ops::Pow;
 
-use psibound_proof::{NumberError, Point};
+use psibound_proof::{NumberError, Point, Position};
 
 /// A number that may be irrational, as the ends of a range often are. It prints as it was written.
 #[derive(Clone, Debug)]
@@ -17,13 +18,15 @@ pub struct Real {
     upper: Rational,
     /// Whether it was written out, rather than as something to compute.
     is_decimal: bool,
+    /// Bounds on its logarithm, if it was written as a power of e.
+    log: Option<[Rational; 2]>,
 }
 
 impl Real {
     /// A fraction in hexadecimal, as `-ff/10`, that prints as `text`.
     pub fn from_hexadecimal(fraction: &str, text: &str) -> Result<Self, NumberError> {
         let value = Rational::from_str_radix(fraction, 16).map_err(|_| NumberError::Syntax)?;
-        Ok(Self { text: text.into(), lower: value.clone(), upper: value, is_decimal: true })
+        Ok(Self { text: text.into(), lower: value.clone(), upper: value, is_decimal: true, log: None })
     }
 
     /// As a height of ζ. Cutting it to a multiple of 2⁻⁸⁰ changes no count: see [`Height::below`].
@@ -43,7 +46,7 @@ impl Real {
         self.lower == self.upper
     }
 
-    /// A lower and an upper bound, which agree to far more than 38 digits. Past 10^2466 only the lower one holds.
+    /// A lower and an upper bound, which agree to far more than 38 digits. Past 10^19728 only the lower one holds.
     pub fn bounds(&self) -> [&Rational; 2] {
         [&self.lower, &self.upper]
     }
@@ -58,8 +61,46 @@ impl Real {
 
     /// The greatest point that is not above it, and the least that is not below it.
     pub fn surrounding(&self) -> Result<[Point; 2], NumberError> {
-        let point = |whole: Rational| whole.numer().to_u128().map(Point::new).ok_or(NumberError::Range);
-        Ok([point(self.lower.clone().floor())?, point(self.upper.clone().ceil())?])
+        Ok([self.surrounding_on(0)?, self.surrounding_on(1)?])
+    }
+
+    /// Whether it is known to be the larger.
+    pub fn exceeds(&self, other: &Self) -> bool {
+        self.lower > other.upper
+            || self.log.as_ref().zip(other.log.as_ref()).is_some_and(|(ours, theirs)| ours[0] > theirs[1])
+    }
+
+    /// The position next below it, or with `upward` next above it. There is none above a number that is too large.
+    pub fn position(&self, upward: bool) -> Option<Position> {
+        let side = usize::from(upward);
+        let (bound, most) = (self.bounds()[side], Rational::from(Position::MOST_LOG as u64));
+        match &self.log {
+            _ if *bound <= Position::MOST_WHOLE.get() => Some(self.surrounding_on(side).ok()?.into()),
+            Some(log) if upward && log[1] > most => None,
+            Some(log) => Some(Position::of_millionths(
+                &Interval::from(&(log[side].clone().min(most) * 1_000_000u32)),
+                upward,
+            )),
+            None if upward
+                && bound.numer().significant_bits() - bound.denom().significant_bits() >= 65_535 =>
+            {
+                None
+            }
+            None => Some(Position::beside(&bound.into(), upward)),
+        }
+    }
+
+    fn surrounding_on(&self, side: usize) -> Result<Point, NumberError> {
+        let whole = if side == 0 { self.lower.clone().floor() } else { self.upper.clone().ceil() };
+        whole.numer().to_u128().map(Point::new).ok_or(NumberError::Range)
+    }
+
+    /// The double that prints as it, if it has at most 15 digits, and else as such a decimal just below it.
+    pub fn short_decimal(&self) -> Option<f64> {
+        let estimate = Some(self.lower.to_f64()).filter(|it| it.is_normal())?;
+        let exponent = estimate.log10().floor() as i32 - 14;
+        let digits = (self.lower.clone() / Rational::from(10).pow(exponent)).floor();
+        format!("{digits}e{exponent}").parse().ok()
     }
 
     /// Its decimals, cut after so many places.
@@ -74,8 +115,8 @@ impl Real {
 impl FromStr for Real {
     type Err = NumberError;
     fn from_str(text: &str) -> Result<Self, NumberError> {
-        let Expression { bounds: [lower, upper], is_decimal } = text.parse()?;
-        Ok(Self { text: text.trim().into(), lower, upper, is_decimal })
+        let Expression { bounds: [lower, upper], is_decimal, log } = text.parse()?;
+        Ok(Self { text: text.trim().into(), lower, upper, is_decimal, log })
     }
 }
 

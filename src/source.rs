@@ -2,11 +2,13 @@
 
 use std::path::Path;
 
-use psibound_proof::{Answer, Certificate, Envelope, NoAnswer, Question};
-use psibound_tasks::sieve_now;
+use psibound_proof::{Answer, Certificate, Classes, Envelope, NoAnswer, Question};
 use serde_json::Value;
 
 use crate::certificate_file::{name, none_recomputed};
+use crate::question::SIEVE;
+
+const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 /// What a question is put to.
 #[derive(Clone, Copy)]
@@ -15,24 +17,32 @@ pub enum Source<'a> {
     File(&'a Path, &'a Certificate),
 }
 
-impl Source<'_> {
-    /// With where it comes from, in words. Results for another family or other classes answer only what is sieved
-    /// on the spot.
-    pub fn answer(self, question: &Question) -> Result<(Answer, String), NoAnswer> {
-        let table;
-        let (envelope, words) = match self {
-            Self::Published(envelope) => {
-                (envelope, format!("the results published with psibound {}", env!("CARGO_PKG_VERSION")))
-            }
-            Self::File(path, certificate) => {
-                table = certificate.table_of(question.classes);
-                let envelope = &table.as_deref().unwrap_or(certificate.table()).envelope;
-                (envelope, format!("the certificate {} ({})", name(path), none_recomputed(certificate)))
-            }
-        };
-        let is_own = (envelope.family, envelope.classes) == (question.function.family, question.classes);
-        let words = if is_own { words } else { "a sieve that was run just now".into() };
-        Ok((envelope.answer(question, sieve_now)?, words))
+impl<'a> Source<'a> {
+    /// Answers questions about some classes, each with where its answer comes from, in words. Results for another family
+    /// or other classes answer only what needs no row.
+    pub fn answerer(
+        self,
+        classes: Classes,
+    ) -> impl Fn(&Question) -> Result<(Answer, String), NoAnswer> + Sync + 'a {
+        let table = if let Self::File(_, certificate) = self { certificate.table_of(classes) } else { None };
+        move |question| {
+            let (envelope, words) = match self {
+                Self::Published(envelope) => {
+                    (envelope, format!("the results published with psibound {VERSION}"))
+                }
+                Self::File(path, certificate) => (
+                    &table.as_deref().unwrap_or(certificate.table()).envelope,
+                    format!("the certificate {} ({})", name(path), none_recomputed(certificate)),
+                ),
+            };
+            let answer = envelope.answer(question, &*SIEVE)?;
+            let words = match (envelope.family, envelope.classes) == (question.function.family, classes) {
+                _ if answer.is_sieved => format!("the sieve of psibound {VERSION}"),
+                true => words,
+                false => format!("the bounds term by term of psibound {VERSION}"),
+            };
+            Ok((answer, words))
+        }
     }
 }
 

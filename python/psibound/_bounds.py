@@ -57,15 +57,19 @@ class Answer:
     """
 
     function: str
-    start: int
-    stop: int | None
+    start: int | str
+    stop: int | str | None
     remainder: Interval[float] | None
-    relative: Interval[float]
+    relative: Interval[float] | None
     value: Interval[Decimal] | None
     relies_on: tuple[Reliance, ...]
     source: str = field(default="", compare=False)
     moduli: tuple[int, ...] = ()
     residue: int | None = None
+
+
+def _end(text: str) -> int | str:
+    return int(text) if text.isdigit() else text
 
 
 def _is_infinite(stop: Number) -> bool:
@@ -118,10 +122,10 @@ def bound(
     remainder, value = answer["remainder"], answer.get("value")
     return Answer(
         function=answer["function"],
-        start=int(answer["from"]),
-        stop=None if answer["to"] is None else int(answer["to"]),
+        start=_end(answer["from"]),
+        stop=None if answer["to"] is None else _end(answer["to"]),
         remainder=remainder and Interval(**remainder),
-        relative=Interval(**answer["relative"]),
+        relative=answer["relative"] and Interval(**answer["relative"]),
         value=value and Interval(Decimal(value["lower"]), Decimal(value["upper"])),
         relies_on=tuple(Reliance(it["name"], it["kind"], it["statement"]) for it in answer["relies_on"]),
         source=answer["source"],

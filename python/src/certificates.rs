@@ -2,10 +2,10 @@
 
 use std::path::PathBuf;
 
-use psibound::question::{Range, classes, published};
+use psibound::question::{Manner, Range, Subject, classes, published};
 use psibound::source::{Source, json};
 use psibound::verification::{Verdict, choose, recompute};
-use psibound_proof::{Envelope, Function, Moduli, NoAnswer, Table};
+use psibound_proof::{Envelope, Moduli, NoAnswer, Table};
 use psibound_report::classes::part_of_any;
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
@@ -39,7 +39,7 @@ pub fn bound(
     self_contained: bool,
 ) -> PyResult<String> {
     static PUBLISHED: PyOnceLock<Envelope> = PyOnceLock::new();
-    let function: Function = function.parse().map_err(|names: Vec<String>| {
+    let subject: Subject = function.parse().map_err(|names: Vec<String>| {
         bad_input(format_args!(
             "function is '{}', and must be one of {}",
             function.escape_debug(),
@@ -50,17 +50,22 @@ pub fn bound(
     let (start, stop) = ends;
     let range = match is_point {
         true => Range::At(start.read("at")?),
-        false => Range::From(start.read("start")?, stop.map(|stop| stop.read("stop")).transpose()?),
+        false => Range::Between(Some(start.read("start")?), stop.map(|stop| stop.read("stop")).transpose()?),
     };
-    let question = range.question(function, classes, self_contained, ["at", "start", "stop"], &|_| ());
+    let question = range.question(
+        subject,
+        classes,
+        &Manner { self_contained, ..Manner::default() },
+        ["at", "start", "stop"],
+    );
     let (question, published) = (question.map_err(bad_input)?, PUBLISHED.get_or_init(py, published));
     compute(py, None, move |_| {
         let certificate = certificate.as_deref().map(|path| read(path, Some(&question)).map(|it| (path, it)));
         let certificate = certificate.transpose()?;
         let source =
             certificate.as_ref().map_or(Source::Published(published), |it| Source::File(it.0, &it.1));
-        let (answer, source) = source.answer(&question).map_err(|error| match error {
-            NoAnswer::Uncovered { .. } => NotCovered::new_err(error.to_string()),
+        let (answer, source) = source.answerer(classes)(&question).map_err(|error| match error {
+            NoAnswer::Uncovered { .. } | NoAnswer::Unproved(_) => NotCovered::new_err(error.to_string()),
             _ => bad_classes(error),
         })?;
         let mut json = json(&answer.rounded(Table::DIGITS), &source);

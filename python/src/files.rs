@@ -56,7 +56,7 @@ pub fn read(path: &Path, question: Option<&Question>) -> PyResult<Arc<Certificat
     let new: Moduli = asked.clone().filter(|&it| tested.is_none_or(|tested| !tested.contains(it))).collect();
     if tested.is_none() || new.iter().next().is_some() {
         let everywhere =
-            question.map(|it| Question { classes: new.into(), from: Point::new(0), to: None, ..*it });
+            question.map(|it| Question { classes: new.into(), from: Point::new(0).into(), to: None, ..*it });
         vet(&certificate, everywhere.as_ref()).map_err(|why| rejection(path, why))?;
     }
     let tested = tested.into_iter().flat_map(Moduli::iter).chain(asked).collect();

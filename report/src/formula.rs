@@ -1,6 +1,6 @@
 //! Formulas about one function. This is the one place that writes a function in a class, and its share of the main term.
 
-use psibound_proof::{Classes, Function, MainTerm};
+use psibound_proof::{Classes, Function, MainTerm, Mertens};
 
 use crate::notation::Notation;
 
@@ -58,6 +58,7 @@ impl Formula {
         let name = self.notation.spell(self.function.notation);
         match (self.notation, letters(self.classes)) {
             (Notation::Lean, None) => format!("{name} {argument}"),
+            (_, None) if self.function.notation.text.contains('x') => name.replace('x', argument),
             (Notation::Lean, Some([q, a])) => format!("{}Mod {q} {a} {argument}", self.function.name),
             (_, None) => format!("{name}({argument})"),
             (_, Some([q, a])) => format!("{name}({argument}; {q}, {a})"),
@@ -78,7 +79,7 @@ impl Formula {
     }
 
     fn minus(self) -> &'static str {
-        self.notation.choose("−", "-", "-")
+        self.notation.minus()
     }
 
     fn unit(self) -> &'static str {
@@ -89,7 +90,26 @@ impl Formula {
     pub fn difference(self) -> String {
         match self.function.main_term {
             MainTerm::Zero { .. } => self.apply("x"),
+            MainTerm::Mertens(_) => self.error(),
             _ => format!("{} {} {}", self.main_term(), self.minus(), self.apply("x")),
+        }
+    }
+
+    /// The function less its main term, or for the product its relative error.
+    pub fn error(self) -> String {
+        let (applied, minus) = (self.apply("x"), self.minus());
+        match self.function.main_term {
+            MainTerm::Zero { .. } => applied,
+            MainTerm::Mertens(Mertens::Product) => {
+                let inverse = self.notation.choose(
+                    "e^γ·log x·",
+                    r"e^{\gamma}\log x\,",
+                    "Real.exp Real.eulerMascheroniConstant * Real.log x * ",
+                );
+                format!("{inverse}{applied} {minus} 1")
+            }
+            MainTerm::Mertens(_) => format!("{applied} {minus} ({})", self.main_term()),
+            _ => format!("{applied} {minus} {}", self.main_term()),
         }
     }
 
@@ -99,30 +119,20 @@ impl Formula {
         self.notation.ascending([&lower, &self.difference(), &upper])
     }
 
-    /// The same for two decimals.
-    pub fn remainder(self, [lower, upper]: [&str; 2]) -> String {
-        self.between([&self.notation.number(lower), &self.notation.number(upper)])
-    }
-
     /// That the function is within `slope`·x + `constant`·√x of its main term.
     pub fn two_terms(self, slope: f64, constant: f64) -> String {
-        let (applied, slope) = (self.apply("x"), self.notation.number(&format!("{slope:e}")));
-        let less = match self.function.main_term {
-            MainTerm::Zero { .. } => String::new(),
-            _ => format!(" {} {}", self.minus(), self.main_term()),
-        };
-        let (at_most, times) =
-            (self.notation.choose("≤", r"\le", "≤"), self.notation.choose("·", r"\,", " * "));
-        format!("|{applied}{less}| {at_most} {slope}{times}x + {constant}{}", self.unit())
+        let (slope, at_most, times) =
+            (self.notation.number(&format!("{slope:e}")), self.notation.at_most(), self.notation.by());
+        format!("|{}| {at_most} {slope}{times}x + {constant}{}", self.error(), self.unit())
     }
 
     /// (1 + `error`) times the main term. Without one, `error` times x, or alone if the function falls.
     pub fn relative(self, error: f64) -> String {
         let sign = if error < 0.0 { self.minus() } else { "+" };
         let size = if error.abs() < 1e-3 { format!("{:e}", error.abs()) } else { error.abs().to_string() };
-        let (size, times) = (self.notation.number(&size), self.notation.choose("·", r"\,", " * "));
+        let (size, times) = (self.notation.number(&size), self.notation.by());
         match self.function.main_term {
-            MainTerm::Zero { falls: true } => format!("{}{size}", sign.trim_matches('+')),
+            main if main.falls() => format!("{}{size}", sign.trim_matches('+')),
             MainTerm::Zero { .. } => format!("{}{size}{times}x", sign.trim_matches('+')),
             _ => format!("(1 {sign} {size}){times}{}", self.main_term()),
         }

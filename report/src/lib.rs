@@ -1,6 +1,7 @@
 //! Tables, pictures and quantities, as the command line and the dashboard both show them.
 
 pub mod citation;
+mod claims;
 mod class_names;
 pub mod classes;
 pub mod ends;

@@ -1,16 +1,17 @@
 //! A table's statements as sentences. They must have been rounded to `digits`, since printing rounds to the nearest.
 
-use psibound_proof::{Classes, Family, Function, FurtherStatement, Point, Statement};
+use psibound_proof::{Classes, Extent, Family, Function, FurtherStatement, Point, Statement};
 
 use crate::class_names::after;
 use crate::ends;
 use crate::notation::Notation;
 
-/// A statement of either of a table's lists.
+/// A statement of either of a table's lists, or one that stands in neither.
 #[derive(Clone, Copy)]
 pub enum Named<'a> {
     Rule(&'a Statement),
     Further(&'a FurtherStatement),
+    Extent(&'a Extent),
 }
 
 /// What a statement says with its sharpest constant, if it is proved. Its ends are [shortened](ends::inward).
@@ -20,6 +21,14 @@ pub fn sentence(family: Family, classes: Classes, statement: Named, digits: usiz
             let [from, to] = ends::text(statement.from, statement.to);
             let claim = inequality(Notation::Text, classes, statement, digits)?;
             Some(format!("{claim} for {from} ≤ x ≤ {to}{}", after(" in ", classes)))
+        }
+        Named::Extent(extent) => {
+            let claim = match extent.name {
+                "schoenfeld" => "|ψ(x) − x| and |θ(x) − x| are below √x·log² x/8π, and |π(x) − li(x)| is below √x·log x/8π,",
+                _ => "Σ_{p≤x} 1/p > log log x + B",
+            };
+            let [from, to] = ends::text(extent.from, extent.to);
+            Some(format!("{claim} for {from} ≤ x ≤ {to}, {}", ground(extent.self_contained)))
         }
         Named::Further(statement) => match statement.to {
             Some(height) => Some(of_zeros(classes, height)),
@@ -69,11 +78,11 @@ fn for_all_x(family: Family, classes: Classes, statement: &FurtherStatement) -> 
             format!("{} ≤ {} for all x > 0", theta.apply("x"), theta.relative(epsilon))
         }
     };
-    let ground = match statement.self_contained {
-        true => "from this job's zeros alone",
-        false => "with zeros that others have verified",
-    };
-    Some(format!("{claim}, {ground}"))
+    Some(format!("{claim}, {}", ground(statement.self_contained)))
+}
+
+fn ground(self_contained: bool) -> &'static str {
+    if self_contained { "from this job's zeros alone" } else { "with zeros that others have verified" }
 }
 
 fn of_zeros(classes: Classes, height: Point) -> String {

@@ -1,7 +1,7 @@
 """Usage: publish.py PROGRAM FOLDER
 
 Writes anew all that follows from the certificate in a folder of results: the exports, the pictures, the tables in its
-README.md, and the numbers in the paper. Other people's figures are taken from those tables, and stay as they are.
+two pages, and the numbers in the paper. Other people's figures are taken from those tables, and stay as they are.
 """
 
 import subprocess
@@ -9,6 +9,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+import comparisons
 import paper
 import tables
 from results import Results
@@ -25,6 +26,8 @@ def plot(results: Results, options: str, label: str, overlay: list[str]) -> str:
 def publish(program: str, folder: Path) -> None:
     results, page = Results(program, folder), tables.Page((folder / "README.md").read_text())
     tables.fill(page, results)
+    beside = tables.Page((folder / "comparisons.md").read_text())
+    comparisons.fill(beside, results)
     rows = [(tables.point(line[0]), line[1], line[-1]) for line in page.table(tables.PSI)]
     papers = ["from,to,lower,upper", *(f"{x},{2 * x},{lower},{upper}".replace("−", "-") for x, lower, upper in rows)]
     theirs = ["log_x_from,lower,upper", *(f"{line[0]},{line[1]},{line[3]}" for line in page.table(tables.THETA))]
@@ -36,6 +39,8 @@ def publish(program: str, folder: Path) -> None:
         "relative.svg": plot(results, "--relative theta", "Broadbent and others (2021)", theirs),
         "paper/numbers.tex": paper.numbers(results, page),
         "README.md": page.text(),
+        "comparisons.md": beside.text(),
+        "statements.json": results.run("results", "--certificate", results.path, "--format", "json"),
     }
     for name, text in files.items():
         (folder / name).write_text(text)

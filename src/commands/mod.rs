@@ -15,6 +15,7 @@ pub mod man;
 pub mod merge;
 pub mod plan;
 pub mod plot;
+pub mod results;
 pub mod run;
 pub mod table;
 pub mod verify;

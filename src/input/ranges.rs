@@ -109,8 +109,12 @@ impl RangesFile {
     }
 }
 
-/// As in an option, except that a spreadsheet may have put a point between thousands.
 pub fn end(cell: &str) -> Result<End> {
+    Ok(real(cell)?.try_into()?)
+}
+
+/// As in an option, except that a spreadsheet may have put a point between thousands.
+pub fn real(cell: &str) -> Result<Real> {
     if cell.chars().all(|c| c.is_ascii_digit() || "+.".contains(c))
         && matches!(cell.replace('.', ",").parse::<Real>(), Err(NumberError::Ambiguous))
     {

@@ -19,7 +19,13 @@ pub struct End {
 impl FromStr for End {
     type Err = NumberError;
     fn from_str(text: &str) -> Result<Self, NumberError> {
-        let real: Real = text.parse()?;
+        text.parse::<Real>()?.try_into()
+    }
+}
+
+impl TryFrom<Real> for End {
+    type Error = NumberError;
+    fn try_from(real: Real) -> Result<Self, NumberError> {
         let [below, above] = real.points()?;
         Ok(Self { real, below, above })
     }

@@ -30,9 +30,8 @@ fn every_known_prime_count_is_enclosed() {
         let [lower, upper] = value(&answer);
         assert!((lower..=upper).contains(&count), "{answer}");
         let most = match k {
-            ..=7 => 0.0,
+            ..=10 => 0.0,
             18 => 2e7,
-            8..=10 => 2.8 * 10f64.powi(k as i32).sqrt() / (2.3 * f64::from(k)),
             11..=19 => 2.0 * 10f64.powi(k as i32).sqrt() / (2.3 * f64::from(k)),
             _ => 1e-7 * count as f64,
         };
@@ -60,7 +59,7 @@ fn a_range_without_an_end_says_what_it_leans_on() {
     let [best, alone] = [best, alone].map(|answer| ends(&answer["relative"])[1]);
     assert!(1.047e-12 < best && best < 1.2e-12 && best < alone, "{best} {alone}");
     assert_eq!(sandbox.json("bound pi --from 1e20 --to inf"), sandbox.json("bound pi --from 1e20"));
-    sandbox.run("bound theta --from e^100").expect(0, "lowered to 1e38");
+    assert_eq!(sandbox.json("bound theta --from e^100.5")["from"], "e^100.5");
 }
 
 #[test]
@@ -85,7 +84,7 @@ fn a_small_job_for_all_x_answers_beyond_its_rows() {
 fn a_range_that_is_not_covered_names_a_job_that_covers_it() {
     let sandbox = Sandbox::new();
     sandbox.run("run --to 1e4 --certificate c.json").expect(0, "");
-    let question = "bound theta --from 5000 --to 5e7 --certificate c.json";
+    let question = "bound theta --from 5000 --to 1.1e10 --certificate c.json";
     let refusal = sandbox.run(question).expect(1, "no bound for θ").stderr;
     let job = refusal.split_once("psibound run").unwrap().1;
     sandbox.run(&format!("run {job} --certificate c.json")).expect(0, "");
@@ -104,11 +103,18 @@ fn bad_ends_are_named() {
         ("--from -5", "--from"),
         ("--at nan", "--at"),
         ("--at 7^0.5*7^0.5", "cannot be told from 7"),
-        ("--at 1e39", "at most 1e38"),
+        ("--at e^1e9", "at most e^1e8"),
+        ("--from 5 --eta 1", "--eta needs --log-power"),
+        ("--at 5 --log-power 1 --eta 1", "takes no --at"),
+        ("--log-power 1 --eta 0", "--eta must be"),
+        ("--from 5 --log-power -1", "--log-power"),
+        ("--from 5 --against series", "is for pi"),
+        ("--from 5 --assume rh --self-contained", "exclude each other"),
+        ("--at @none.csv", "none.csv"),
         ("--from 2 --to 1e999999999", "--to"),
         (&format!("--at {}", "9".repeat(5000)), "--at"),
         ("--at 5 --from 3", "cannot be used"),
-        ("--to 5", "required"),
+        ("--digits 5", "required"),
         ("--at 5 --certificate none.json", "none.json"),
     ] {
         sandbox.run(&format!("bound psi {line}")).expect(2, words);

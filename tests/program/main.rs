@@ -12,6 +12,7 @@ mod damage;
 mod dashboard;
 mod faults;
 mod forgeries;
+mod forms;
 mod harness;
 mod limits;
 mod manual;

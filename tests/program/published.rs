@@ -97,6 +97,7 @@ fn the_certificate_verifies_and_gives_the_other_files() {
         page.replace(&cell, "| 0 |")
     });
     fs::write(sandbox.path("README.md"), page).unwrap();
+    fs::write(sandbox.path("comparisons.md"), read("comparisons.md").replace("| Ours |\n", "| Nobody |\n")).unwrap();
     fs::write(sandbox.path("prime-counts.csv"), read("prime-counts.csv")).unwrap();
     let publish = |certificate: &str| {
         fs::write(sandbox.path("certificate.json"), read(certificate)).unwrap();
@@ -110,6 +111,8 @@ fn the_certificate_verifies_and_gives_the_other_files() {
     assert_eq!(publish("certificate.json"), "");
     for name in [
         "README.md",
+        "comparisons.md",
+        "statements.json",
         "table.csv",
         "Bounds.lean",
         "slices.json",

@@ -13,7 +13,7 @@ const PRECISION: u32 = 384;
 /// It also limits the depth of brackets.
 const MOST_CHARACTERS: usize = 100;
 /// Of an exact power. With this limit, a tower of powers costs no more than a single one.
-const MOST_BITS: u32 = 1 << 13;
+const MOST_BITS: u32 = 1 << 16;
 /// As an upper bound this stands for infinity, so that e^1e9 is still known to be large.
 static HUGE: LazyLock<Rational> = LazyLock::new(|| Rational::from(1) << MOST_BITS);
 
@@ -62,10 +62,12 @@ pub enum ExpressionError {
 
 /// The value of a text.
 pub struct Expression {
-    /// A lower and an upper bound, neither of them negative. An upper bound of 2^8192 stands for infinity.
+    /// A lower and an upper bound, neither of them negative. An upper bound of 2^65536 stands for infinity.
     pub bounds: [Rational; 2],
     /// Whether it is a single decimal, such as `1.5e3`, with nothing to compute.
     pub is_decimal: bool,
+    /// If it is a power of e, bounds on the exponent, which serve however large the power is.
+    pub log: Option<[Rational; 2]>,
 }
 
 impl std::str::FromStr for Expression {
@@ -93,7 +95,10 @@ impl std::str::FromStr for Expression {
         if !parser.0.trim().is_empty() || bounds[0] < 0 {
             return Err(Syntax);
         }
-        Ok(Self { bounds, is_decimal: first.decimal().is_ok() && first.0.trim().is_empty() })
+        let mut power = Parser(first.0);
+        let log = (power.accept("e") && power.accept("^")).then(|| power.exponent_of_e().ok()).flatten();
+        let is_decimal = first.decimal().is_ok() && first.0.trim().is_empty();
+        Ok(Self { bounds, is_decimal, log: log.filter(|_| power.0.trim().is_empty()) })
     }
 }
 

@@ -13,7 +13,7 @@ mod table;
 mod theorems;
 mod work;
 
-pub use answers::{Answer, Envelope, NoAnswer, Question, Sieve};
+pub use answers::{Answer, Envelope, Form, Extent, NoAnswer, Question, Sieve, denominators, statements_start};
 pub use certificate::{Certificate, CertificateError};
 pub use functions::{
     ByFunction, Class, Classes, Family, Function, MainTerm, Measures, Mertens, RULES, Remainders, Spelling,
@@ -21,7 +21,7 @@ pub use functions::{
 };
 pub use numbers::{
     Bracket, DIGITS, LEAST_ANALYTIC, LEAST_HEIGHT, LEAST_MEMORY, MOST_HEIGHT, MOST_X, Moduli, Modulus,
-    NumberError, Point, Range, Ratio, VERIFIED_HEIGHT, exactly,
+    NumberError, Point, Position, Range, Ratio, VERIFIED_HEIGHT, exactly,
 };
 pub use smoothing::{
     Coefficients, Extremal, Hypothesis, Logan, LoganParameters, MARGIN, Majorant, Mobius, Side,
@@ -30,6 +30,7 @@ pub use table::{
     Charge, Claim, Counterexample, FurtherStatement, HigherBands, Method, ModulusBounds, Statement, Table,
     TableError, TableRow, Verdict,
 };
+pub use theorems::Reliance;
 pub use work::{
     AnalyticRow, AtEnd, BandOutcome, BandTask, Budget, Checks, ClassSieveOutcome, ClassSieveTask,
     ClassValues, Count, Engine, Job, JobError, LEAST_WIDTH, MOST_BANDS, NUMERICS_VERSION, Need, Outcome,

@@ -4,14 +4,15 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::work::{Engine, Plan, Task};
+use crate::numbers::{LEAST_ANALYTIC, Moduli};
+use crate::work::{Engine, Job, Plan, Task};
 
 /// The name of the verification that the continuation may lean on.
 pub const PLATT_TRUDGIAN: &str = "platt_trudgian";
 /// The names under which analytic rows lean on zeros that their job has not found itself.
 pub const OUTSIDE_ZEROS: [&str; 2] = ["zero_files", "riemann_hypothesis_to_c_over_eps"];
 /// The names of all that the sieve rests on.
-pub const OF_THE_SIEVE: [&str; 2] = ["arithmetic", "rosser_schoenfeld"];
+const OF_THE_SIEVE: [&str; 2] = ["arithmetic", "rosser_schoenfeld"];
 
 /// Something that a certificate takes as true.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -28,6 +29,7 @@ pub fn reliances(plan: &Plan) -> Vec<Reliance> {
     let analytic = plan.rows.iter().any(|row| row.height.is_some());
     let (is_psi, has_classes) = (plan.job.family.is_psi(), !plan.job.moduli.is_one());
     let (of_integers, of_characters) = (is_psi && !has_classes, analytic && has_classes);
+    let encloses_classes = has_classes && (analytic || plan.job.all_x);
     // The rows and tasks decide, and not the job, since they may be those of several jobs.
     let is_extremal = plan.rows.iter().any(|row| row.height.is_some() && row.logan.is_none());
     let extremal = is_psi && (plan.job.all_x || is_extremal);
@@ -117,13 +119,13 @@ pub fn reliances(plan: &Plan) -> Vec<Reliance> {
             "The enclosure of M and m by sums over the zeros, with the weights of Chirre and Helfgott (2025), proved in psibound's docs/mathematics/mobius.md and not published elsewhere.",
         ),
         (
-            of_characters,
+            encloses_classes,
             "class_enclosure",
             "theorem",
             "The enclosure of a residue class by sums over the zeros of Dirichlet L-functions, proved in psibound's docs/mathematics/progressions.md and not published elsewhere.",
         ),
         (
-            of_characters,
+            encloses_classes,
             "bennett_martin_obryant_rechnitzer",
             "theorem",
             "Bennett, Martin, O'Bryant and Rechnitzer (2021), Theorem 1.1: the number of zeros of a Dirichlet L-function up to a height.",
@@ -173,12 +175,61 @@ pub fn reliances(plan: &Plan) -> Vec<Reliance> {
             "An output of RustFFT of length 2^n errs by at most 32 n 2^-53 times the sum of the inputs' moduli. This is tested, not proved.",
         ),
     ];
-    let needed = all.into_iter().filter(|entry| entry.0);
-    needed
-        .map(|(_, name, kind, statement)| Reliance {
-            name: name.into(),
-            kind: kind.into(),
-            statement: statement.into(),
-        })
-        .collect()
+    needed(all)
+}
+
+/// What an answer draws on.
+pub struct Drawn {
+    pub only_the_sieve: bool,
+    pub self_contained: bool,
+    pub continuation: bool,
+    pub forms: bool,
+    pub verified: bool,
+    pub decaying: bool,
+    pub riemann: bool,
+}
+
+/// Those of a job's that an answer needs, and what it adds.
+pub fn of_answer(of_job: &[Reliance], moduli: Moduli, drawn: Drawn) -> Vec<Reliance> {
+    let mut all = of_job.to_vec();
+    if drawn.continuation {
+        let endless = Plan::of_tasks(Job { moduli, all_x: true, ..Job::up_to(LEAST_ANALYTIC) }, Vec::new());
+        all.extend(reliances(&endless).into_iter().filter(|new| of_job.iter().all(|it| it.name != new.name)));
+    }
+    let hypothesis = match moduli.is_one() {
+        true => "The Riemann hypothesis.",
+        false => "The generalized Riemann hypothesis, for the L-functions of the characters of these moduli.",
+    };
+    all.extend(needed([
+        (
+            drawn.forms,
+            "forms",
+            "theorem",
+            "The passage from psi, theta and pi to the other functions and forms, proved in psibound's docs/mathematics/forms.md and not published elsewhere.",
+        ),
+        (
+            drawn.decaying,
+            "fiori_kadiri_swidinsky",
+            "theorem",
+            "Fiori, Kadiri and Swidinsky (2023): |psi(x) - x| < 9.22106 x (log x)^(3/2) exp(-0.8476836 sqrt(log x)) for x > 2. This is the constant of their abstract; their Corollary 1.4 has 9.22022.",
+        ),
+        (drawn.riemann, "riemann_hypothesis", "assumption", hypothesis),
+    ]));
+    all.retain(|reliance| match reliance.name.as_str() {
+        "forms" => true,
+        name if drawn.only_the_sieve => OF_THE_SIEVE.contains(&name),
+        PLATT_TRUDGIAN => drawn.verified,
+        name => !(drawn.self_contained && OUTSIDE_ZEROS.contains(&name)),
+    });
+    all
+}
+
+/// From whether each is needed, its name, its kind and its statement.
+fn needed<const N: usize>(all: [(bool, &str, &str, &str); N]) -> Vec<Reliance> {
+    let reliance = |(_, name, kind, statement): (bool, &str, &str, &str)| Reliance {
+        name: name.into(),
+        kind: kind.into(),
+        statement: statement.into(),
+    };
+    all.into_iter().filter(|entry| entry.0).map(reliance).collect()
 }

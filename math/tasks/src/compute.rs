@@ -1,6 +1,6 @@
 //! What any task costs, and running it.
 
-use psibound_proof::{ClassSieveTask, Classes, Outcome, Proved, SieveOutcome, SieveTask, Task};
+use psibound_proof::{Outcome, Proved, SieveOutcome, SieveTask, Task};
 
 use crate::band::{band_cost, run_band};
 use crate::class_sieve::{class_sieve_cost, run_class_sieve};
@@ -60,17 +60,4 @@ impl Compute for Task {
 
 pub fn sieve(task: &SieveTask, progress: &Progress) -> Result<SieveOutcome, TaskError> {
     if task.family.is_psi() { run_sieve(task, progress) } else { run_mobius_sieve(task, progress) }
-}
-
-/// For [`Envelope::answer`](psibound_proof::Envelope::answer).
-pub fn sieve_now(task: SieveTask, classes: Classes) -> SieveOutcome {
-    let (progress, of_classes) =
-        (Progress::default(), ClassSieveTask { moduli: classes.moduli, from: task.from, to: task.to });
-    let outcome = match classes.are_integers() {
-        true => sieve(&task, &progress).ok(),
-        false => run_class_sieve(&of_classes, &progress)
-            .ok()
-            .and_then(|outcome| of_classes.hull(&outcome, classes)),
-    };
-    outcome.expect("the row is well formed, and nobody cancels it")
 }

@@ -19,7 +19,7 @@ pub use checkpoints::{Checkpoints, table_of_checkpoints};
 pub use checks::{
     Audit, Headline, can_both_hold, check_outcomes, contradiction, headlines, height_recomputed, vet,
 };
-pub use compute::{Compute, sieve_now};
+pub use compute::Compute;
 pub use error::TaskError;
 pub use evaluation::{Evaluated, Evaluation, evaluate_in};
 pub use progress::Progress;

@@ -2,7 +2,7 @@
 
 use maud::html;
 use psibound_proof::{Envelope, Function, MainTerm, NoAnswer, Point, Question};
-use psibound_tasks::sieve_now;
+use psibound_tasks::Checkpoints;
 
 use super::scale::{Across, Place, Upward, pixels};
 use super::{ENVELOPE, WIDTH, bound, frame, overlaid, shown};
@@ -29,15 +29,13 @@ fn curve(
             10u128.pow(i / STEPS - 3) * 10f64.powf(3.0 + f64::from(i % STEPS) / f64::from(STEPS)) as u128,
         )
     };
+    let sieve = Checkpoints::default();
     let (mut steps, mut to, mut most) = (Vec::new(), None, 0.0);
     for from in (POWERS[0] * STEPS..POWERS[1] * STEPS).rev().map(point) {
-        let relative = envelope
-            .answer(
-                &Question { function, classes: envelope.classes, from, to, value: false, self_contained },
-                sieve_now,
-            )?
-            .relative;
-        (to, most) = (Some(from), relative.upper.max(-relative.lower).max(most));
+        let question =
+            Question { classes: envelope.classes, self_contained, ..Question::new(function, from, to) };
+        let relative = envelope.answer(&question, &sieve)?.relative.expect("a function has it");
+        (to, most) = (Some(from), relative.size().max(most));
         steps.push((from, most));
     }
     steps.reverse();

@@ -64,7 +64,8 @@ impl Interval {
         if lo.is_nan() { Self::everything() } else { Self { lo, hi } }
     }
 
-    fn everything() -> Self {
+    /// The whole line.
+    pub fn everything() -> Self {
         Self::outward(PRECISION, Special::NegInfinity, Special::Infinity)
     }
 
@@ -140,6 +141,16 @@ impl Interval {
     pub fn hull(&self, other: &Self) -> Self {
         let precision = self.precision().max(other.precision());
         Self::outward(precision, self.lo.min_ref(&other.lo), self.hi.max_ref(&other.hi))
+    }
+
+    /// Its least and its greatest member.
+    pub fn ends(&self) -> [Self; 2] {
+        [&self.lo, &self.hi].map(|end| Self { lo: end.clone(), hi: end.clone() })
+    }
+
+    /// The least interval around 0 that contains it.
+    pub fn symmetric(&self) -> Self {
+        self.hull(&-self.clone())
     }
 
     /// A double at or below every member.

@@ -5,9 +5,10 @@ use std::sync::LazyLock;
 use psibound_numerics::Interval;
 use psibound_plan::Planning;
 use psibound_proof::{
-    Answer, Certificate, Family, Function, NoAnswer, Plan, Point, Question, Range, Smoothing, Table,
+    Answer, Certificate, Classes, Family, Function, NoAnswer, Plan, Point, Question, Range, Sieve, Smoothing,
+    Table,
 };
-use psibound_tasks::{Compute, sieve_now};
+use psibound_tasks::{Checkpoints, Compute};
 
 use crate::{job, outcomes, table};
 
@@ -15,7 +16,7 @@ use crate::{job, outcomes, table};
 const POWERS_OF_TEN: &str = include_str!("prime-counts.txt");
 
 /// For all x, with rows up to 1.6·10¹⁵.
-static ENDLESS: LazyLock<Certificate> = LazyLock::new(|| {
+pub static ENDLESS: LazyLock<Certificate> = LazyLock::new(|| {
     let mut job = job("2", "3");
     (job.height, job.ratio) = (Some(1_000_000), "2.1".parse().unwrap());
     let plan = Plan::new(&job.to_infinity().unwrap()).unwrap();
@@ -23,18 +24,29 @@ static ENDLESS: LazyLock<Certificate> = LazyLock::new(|| {
 });
 
 pub fn question(function: Function, from: u128, to: Option<u128>) -> Question {
-    Question {
-        classes: Default::default(),
-        function,
-        from: Point::new(from),
-        to: to.map(Point::new),
-        value: to == Some(from),
-        self_contained: false,
+    Question { value: to == Some(from), ..Question::new(function, Point::new(from), to.map(Point::new)) }
+}
+
+pub static SIEVE: LazyLock<Checkpoints> = LazyLock::new(Checkpoints::default);
+
+/// A sieve that stops early, so that the rows must answer.
+pub struct Short(pub u64);
+
+pub const SHORT: &Short = &Short(1_000_000);
+
+impl Sieve for Short {
+    fn reach(&self, _: Function, _: Classes) -> u64 {
+        self.0
+    }
+
+    fn remainder(&self, function: Function, classes: Classes, from: u64, to: u64) -> Range {
+        assert!(to <= self.0);
+        SIEVE.remainder(function, classes, from, to)
     }
 }
 
 pub fn ask(table: &Table, function: Function, from: u128, to: Option<u128>) -> Answer {
-    table.envelope.answer(&question(function, from, to), sieve_now).unwrap()
+    table.envelope.answer(&question(function, from, to), SHORT).unwrap()
 }
 
 fn holds(range: Range, value: f64) -> bool {
@@ -117,7 +129,7 @@ fn random_points_and_ranges_hold_the_truth_and_are_no_wider_than_their_rows() {
         for i in first..=last {
             let [true_remainder, relative] = errors(function, points[i], values[i][function.place()]);
             assert!(
-                holds(remainder, true_remainder) && holds(answer.relative, relative),
+                holds(remainder, true_remainder) && holds(answer.relative.unwrap(), relative),
                 "{} in {answer:?}",
                 points[i]
             );
@@ -149,7 +161,7 @@ fn random_points_and_ranges_hold_the_truth_and_are_no_wider_than_their_rows() {
 
     let refusal = table
         .envelope
-        .answer(&question(Function::PI, 9_000_000_000, Some(11_000_000_000)), sieve_now)
+        .answer(&question(Function::PI, 9_000_000_000, Some(11_000_000_000)), SHORT)
         .unwrap_err()
         .to_string();
     assert!(
@@ -166,7 +178,7 @@ fn a_small_job_for_all_x_encloses_every_known_power_of_ten() {
             let answer = ENDLESS
                 .table()
                 .envelope
-                .answer(&Question { self_contained, ..question(Function::PI, x, Some(x)) }, sieve_now)
+                .answer(&Question { self_contained, ..question(Function::PI, x, Some(x)) }, SHORT)
                 .unwrap();
             let value = answer.value.as_ref().unwrap();
             let [lower, upper] = [&value.lower, &value.upper].map(|end| end.parse::<u128>().unwrap());
@@ -207,7 +219,7 @@ fn the_continuation_alone_holds_known_values_of_each_function() {
         let range = answer.remainder.unwrap();
         assert!(
             holds(range, remainder)
-                && holds(answer.relative, relative)
+                && holds(answer.relative.unwrap(), relative)
                 && leans(&answer)
                 && range.upper < 32.0,
             "{answer:?}"
@@ -215,7 +227,7 @@ fn the_continuation_alone_holds_known_values_of_each_function() {
     }
     let alone = table
         .envelope
-        .answer(&Question { self_contained: true, ..question(Function::PSI, 2_000_000, None) }, sieve_now);
+        .answer(&Question { self_contained: true, ..question(Function::PSI, 2_000_000, None) }, SHORT);
     assert!(alone.unwrap_err().to_string().contains("no self-contained bound for ψ beyond 2000000"));
 }
 
@@ -235,9 +247,10 @@ fn it_continues_without_a_gap_and_a_range_holds_each_of_its_points() {
             for x in (0..6)
                 .map(|i| from.max(last).saturating_mul(random.u128(1..=1 << (4 * i))).min(10u128.pow(38)))
             {
-                let point = ask(table, function, x, Some(x)).relative;
+                let point = ask(table, function, x, Some(x)).relative.unwrap();
                 assert!(
-                    holds(open.relative, point.lower / 1.001) && holds(open.relative, point.upper / 1.001),
+                    holds(open.relative.unwrap(), point.lower / 1.001)
+                        && holds(open.relative.unwrap(), point.upper / 1.001),
                     "{x}: {point:?} {open:?}"
                 );
             }
@@ -297,7 +310,7 @@ fn each_pair_of_terms_holds_everywhere_and_its_slope_is_needed_somewhere() {
         assert_eq!((statement.from.get(), statement.self_contained), (11, alone));
         let share = |x: u128| {
             let asked = Question { self_contained: alone, ..question(Function::PSI, x, Some(x)) };
-            let range = table.envelope.answer(&asked, sieve_now).unwrap().remainder.unwrap();
+            let range = table.envelope.answer(&asked, SHORT).unwrap().remainder.unwrap();
             range.upper.max(-range.lower) / (slope * (x as f64).sqrt() + constant)
         };
         let points = (140..800).map(|tenths| (f64::from(tenths) / 10.0).exp() as u128);
@@ -310,7 +323,8 @@ fn each_pair_of_terms_holds_everywhere_and_its_slope_is_needed_somewhere() {
 
 #[test]
 fn the_sieve_reaches_up_to_a_job_that_starts_low() {
-    let answer = ask(&table(&job("2e6", "4e6")), Function::PSI, 2, Some(3_000_000));
+    let asked = question(Function::PSI, 2, Some(3_000_000));
+    let answer = table(&job("2e6", "4e6")).envelope.answer(&asked, &Short(2_000_000)).unwrap();
     // R is largest just below 3.
     let largest = (3.0 - std::f64::consts::LN_2) / 3f64.sqrt();
     assert!((0.0..1e-6).contains(&(answer.remainder.unwrap().upper - largest)), "{answer:?}");
@@ -323,27 +337,23 @@ fn the_papers_smoothing_is_not_self_contained_and_bad_ends_are_named() {
     let (envelope, asked) = (table(&job).envelope, question(Function::PSI, 150_000_000, Some(160_000_000)));
     assert!(
         envelope
-            .answer(&asked, sieve_now)
+            .answer(&asked, SHORT)
             .unwrap()
             .relies_on
             .iter()
             .any(|it| it.name == "riemann_hypothesis_to_c_over_eps")
     );
     assert!(matches!(
-        envelope.answer(&Question { self_contained: true, ..asked }, sieve_now),
+        envelope.answer(&Question { self_contained: true, ..asked }, SHORT),
         Err(NoAnswer::Uncovered { .. })
     ));
     assert!(matches!(
-        envelope
-            .answer(&Question { function: Function::THETA, classes: Default::default(), ..asked }, sieve_now),
+        envelope.answer(&Question { function: Function::THETA, classes: Default::default(), ..asked }, SHORT),
         Err(NoAnswer::Uncovered { .. })
     ));
+    assert!(matches!(envelope.answer(&question(Function::PSI, 1, Some(9)), SHORT), Err(NoAnswer::Start(..))));
     assert!(matches!(
-        envelope.answer(&question(Function::PSI, 1, Some(9)), sieve_now),
-        Err(NoAnswer::Start(_))
-    ));
-    assert!(matches!(
-        envelope.answer(&question(Function::PSI, 9, Some(8)), sieve_now),
+        envelope.answer(&question(Function::PSI, 9, Some(8)), SHORT),
         Err(NoAnswer::Order { .. })
     ));
 }

@@ -9,9 +9,9 @@ use psibound_proof::{
     Answer, Certificate, Class, Classes, Function, Job, Method, NoAnswer, Outcome, Plan, Point, Question,
     Range, Table, Task, Verdict,
 };
-use psibound_tasks::{Compute, Progress, sieve_now};
+use psibound_tasks::{Compute, Progress};
 
-use crate::answers::question;
+use crate::answers::{SHORT, question};
 use crate::{outcomes, table};
 
 /// A modulus, a residue, and the true extremes of θ's remainder from 10⁸ to 2·10⁸, by primesieve.
@@ -73,7 +73,7 @@ fn class(modulus: u16, residue: u16) -> Classes {
 fn ask(table: &Table, function: Function, from: u128, to: Option<u128>) -> Answer {
     table
         .envelope
-        .answer(&Question { classes: table.classes, ..question(function, from, to) }, sieve_now)
+        .answer(&Question { classes: table.classes, ..question(function, from, to) }, SHORT)
         .unwrap()
 }
 
@@ -352,6 +352,7 @@ fn the_bounds_continue_for_all_x_with_the_jobs_own_zeros() {
     let table = endless.table_of(class(4, 3)).unwrap();
     for function in Class::FUNCTIONS {
         let Answer { relative, relies_on, .. } = ask(&table, function, 10u128.pow(30), None);
+        let relative = relative.unwrap();
         // The main term of the allowance is π/T of x/φ.
         assert!(
             (3.14e-5..3.3e-5).contains(&relative.upper) && (-3.3e-5..-3.14e-5).contains(&relative.lower),
@@ -373,10 +374,10 @@ fn no_bound_passes_between_classes_and_the_integers() {
     for (table, question) in
         [(&integers, of_class), (MANY.table(), question(Function::PSI, x, Some(x))), (MANY.table(), of_class)]
     {
-        assert!(matches!(table.envelope.answer(&question, sieve_now), Err(NoAnswer::Uncovered { .. })));
+        assert!(matches!(table.envelope.answer(&question, SHORT), Err(NoAnswer::Uncovered { .. })));
     }
     let small = Question { classes: class(4, 3), ..question(Function::PI, 1000, Some(1000)) };
-    assert_eq!(integers.envelope.answer(&small, sieve_now).unwrap().value.unwrap().lower, "87");
+    assert_eq!(integers.envelope.answer(&small, SHORT).unwrap().value.unwrap().lower, "87");
     assert!(MANY.table_of(class(11, 1)).is_none() && MANY.table_of(Classes::default()).is_none());
     assert!(Classes::new("12".parse().unwrap(), Some(-3)).unwrap_err().contains("shares a factor"));
     assert_eq!(Classes::new("12".parse().unwrap(), Some(-1)), Ok(class(12, 11)));

@@ -6,6 +6,7 @@ mod classes;
 mod coverage;
 mod derived;
 mod extremes;
+mod forms;
 mod mobius;
 mod mutations;
 mod plans;

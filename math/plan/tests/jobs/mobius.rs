@@ -7,10 +7,10 @@ use psibound_plan::{Planning, evaluation, merge};
 use psibound_proof::{
     Certificate, Family, Function, Job, NoAnswer, Outcome, Plan, Point, Range, Task, Verdict,
 };
-use psibound_tasks::{Audit, Compute, Progress, sieve_now, vet};
+use psibound_tasks::{Audit, Compute, Progress, vet};
 use psibound_zeros::{Band, Distances, Height};
 
-use crate::answers::{ask, question};
+use crate::answers::{SIEVE, ask, question};
 use crate::{outcomes, table};
 
 const BOTH: [Function; 2] = [Function::MOBIUS, Function::MOBIUS_OVER_N];
@@ -190,7 +190,7 @@ fn known_values_are_enclosed_within_the_rows_and_far_past_them() {
 fn for_all_x_the_slope_is_that_of_the_allowance() {
     let table = ENDLESS.table();
     for function in BOTH {
-        let Range { lower, upper } = ask(table, function, 10u128.pow(30), None).relative;
+        let Range { lower, upper } = ask(table, function, 10u128.pow(30), None).relative.unwrap();
         assert!(lower == -upper && (0.9e-6..1e-6).contains(&upper), "{upper}");
     }
     let pair = |name| {
@@ -335,9 +335,9 @@ fn forged_sizes_and_vague_audits_are_refused() {
 #[test]
 fn a_certificate_of_another_family_answers_only_what_the_sieve_does_at_once() {
     let envelope = table(&crate::job("2", "1000")).envelope;
-    let at = |x| envelope.answer(&question(Function::MOBIUS, x, Some(x)), sieve_now);
+    let at = |x| envelope.answer(&question(Function::MOBIUS, x, Some(x)), &*SIEVE);
     assert_eq!(at(10_000_000).unwrap().value.unwrap().upper, "1037");
     assert!(
-        matches!(at(1_000_000_000), Err(NoAnswer::Uncovered { job, .. }) if job.starts_with("--function mobius "))
+        matches!(at(20_000_000_000), Err(NoAnswer::Uncovered { job, .. }) if job.starts_with("--function mobius "))
     );
 }

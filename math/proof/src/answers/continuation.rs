@@ -1,11 +1,16 @@
-//! Bounds on every function wherever x ≥ 10⁶, from the term-by-term bound on R. docs/mathematics/all-x.md has the proof.
+//! Bounds on ψ, θ, π* and π that need no row, wherever x ≥ 10⁶. docs/mathematics/all-x.md has the proofs.
 
 use psibound_numerics::{Bound, Interval};
 
-use super::bounds::Bounds;
-use super::termwise::Termwise;
-use crate::functions::{Derivation, Function, MainTerm};
+use super::cell::Line;
+use super::termwise::terms;
+use crate::functions::{Derivation, Function};
 use crate::numbers::{Moduli, Point, Range};
+
+/// Fiori, Kadiri and Swidinsky's bound is of no use before this log x.
+pub const LEAST_DECAYING: f64 = 1000.0;
+/// From this log x on, the Riemann hypothesis bounds every remainder by log² x.
+pub const LEAST_SQUARED: f64 = 200.0;
 
 /// For a partial sum: a point from 10⁶ on, and the offset there.
 #[derive(Clone, Copy)]
@@ -14,64 +19,47 @@ pub struct Anchor {
     pub offset: Range,
 }
 
-/// From `from` on, with the zeros on the line up to `most`. A partial sum needs an `anchor` at or below `from`.
-pub fn continuation(
-    function: Function,
-    moduli: Moduli,
-    from: Point,
-    to: Option<Point>,
-    most: u64,
-    anchor: Option<Anchor>,
-) -> Option<Bounds> {
-    let anchor = if function.summed().is_some() { Some(anchor?) } else { None };
-    let start = log(from);
-    // The remainder's bound is widest at the upper end, and the relative one at the lower.
-    let best_at =
-        |y: &Interval| line(function, moduli, &start, |it| Termwise::best_height(it, y, most), anchor);
-    let remainder = to.map(|to| {
-        let (slope, constant) = best_at(&log(to));
-        Range::of(&constant.widen(slope * Interval::from(to.get()).sqrt().magnitude()))
-    });
-    let (slope, constant) = best_at(&start);
-    let size = if function.main_term == MainTerm::Li { Interval::from(1) / &start + 1 } else { 1.into() };
-    let relative = -(constant / Interval::from(from.get()).sqrt()).widen(slope) / size;
-    Some(Bounds { remainder, relative: Range::of(&relative) })
-}
-
-/// The same for a function without a main term, from the best of some bounds that hold for all x ≥ 10⁶.
-pub fn best_of(lines: &[Termwise], from: Point, to: Option<Point>) -> Option<Bounds> {
-    let root = |x: Point| Interval::from(x.get()).sqrt();
-    let least = |size: &dyn Fn(&Termwise) -> Bound| {
-        lines.iter().map(size).reduce(Bound::min).map(|size| Range::of(&Interval::from(0).widen(size)))
-    };
-    let over_root = (Interval::from(1) / root(from)).magnitude();
-    let remainder = to.and_then(|to| least(&|line| line.slope * root(to).magnitude() + line.constant));
-    Some(Bounds { remainder, relative: least(&|line| line.slope + line.constant * over_root)? })
-}
-
-fn log(x: Point) -> Interval {
-    Interval::from(x.get()).ln()
-}
-
-/// A slope and an interval around 0, such that the remainder is within slope·√x of that interval from x = e^`y` on.
-fn line(
+/// From x = e^`y` on, with the zeros of each modulus on the line up to its height. A partial sum needs an `anchor` at
+/// or below that x.
+pub fn termwise(
     function: Function,
     moduli: Moduli,
     y: &Interval,
-    height: impl Fn(u16) -> u64,
+    height: impl Fn(u16) -> Interval,
     anchor: Option<Anchor>,
-) -> (Bound, Interval) {
-    let start = anchor.map_or_else(|| y.clone(), |anchor| log(anchor.x));
-    let Termwise { slope, constant } = Termwise::of_all(moduli, height, &start);
+) -> Line {
+    let start = anchor.map_or_else(|| y.clone(), |anchor| Interval::from(anchor.x.get()).ln());
+    let (slope, constant): (Interval, Bound) = terms(moduli, height, &start);
     let chebyshev = match function.summed().unwrap_or(function).derivation {
         Derivation::Excess { from_on, .. } if moduli.is_one() => from_on(&start).widen(constant),
         // A class has some of the higher powers, or none.
         Derivation::Excess { from_on, .. } => from_on(&start).hull(&0.into()).widen(constant),
         _ => Interval::from(0).widen(constant),
     };
-    let Some(anchor) = anchor else { return (slope, chebyshev) };
+    let Some(anchor) = anchor else { return Line::new(chebyshev, slope) };
     // The integral of the remainder from the anchor on, in the units of the remainder at x.
-    let share = |c: i32| (Interval::from(1) / (y * (-(Interval::from(c) / &start) + 1))).magnitude();
+    let share = |c: i32| Interval::from(1) / (y * (-(Interval::from(c) / &start) + 1));
     let offset = (anchor.offset.interval() * y / (y / 2).exp()).hull(&0.into());
-    (slope * (share(2) + 1.0), (&chebyshev + offset).widen(chebyshev.magnitude() * share(4) * 2.0))
+    let constant = (&chebyshev + offset).widen(chebyshev.magnitude() * share(4).magnitude() * 2.0);
+    Line::new(constant, slope * (share(2) + 1))
+}
+
+/// The rate in Fiori, Kadiri and Swidinsky's bound.
+pub fn rate() -> Interval {
+    Interval::ratio(8_476_836, 10_000_000)
+}
+
+/// From their bound on ψ, for each of the four, from x = e^`y` on.
+pub fn decaying(y: &Interval) -> Line {
+    let root = y.sqrt();
+    let of_psi = Interval::ratio(922_106, 100_000) * y * &root / (rate() * &root).exp();
+    Line {
+        fades: (rate() * root / 2 - 2).lower(),
+        ..Line::new(0.into(), of_psi * (Interval::from(3) / y + 1))
+    }
+}
+
+/// Under the Riemann hypothesis, on the endless span from x = e^`y` on.
+pub fn squared(y: &Interval) -> Line {
+    Line { fades: (y / 2 - 3).lower(), ..Line::flat(y.pow(2).symmetric()) }
 }

@@ -4,7 +4,7 @@ use rug::Integer;
 use serde::Serialize;
 
 use crate::functions::{Classes, Function, MainTerm};
-use crate::numbers::{Point, Range};
+use crate::numbers::{Point, Position, Range, significant_up};
 use crate::theorems::Reliance;
 
 /// What is asked for.
@@ -14,14 +14,58 @@ pub struct Question {
     pub function: Function,
     /// The classes in which it counts.
     pub classes: Classes,
+    pub form: Form,
     /// The least x.
-    pub from: Point,
+    pub from: Position,
     /// The largest x, if there is one.
-    pub to: Option<Point>,
+    pub to: Option<Position>,
     /// Whether to bound the function's value at `from` too.
     pub value: bool,
     /// Whether to lean on no zeros but those that the job itself found.
     pub self_contained: bool,
+    /// Whether the Riemann hypothesis may be used, or for classes its generalisation.
+    pub assume_rh: bool,
+}
+
+/// What an answer says besides the remainder and the relative bounds.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Form {
+    Plain,
+    /// An η for this power of log x.
+    LogPower(u32),
+    /// The least start from which that holds with this η.
+    Threshold(u32, f64),
+    /// The coefficient that follows so many terms of (x/log x)·(1 + 1/log x + 2/log² x + …).
+    Series(u32),
+    /// The same in x/(log x − 1 − 1/log x − 3/log² x − …).
+    Fraction(u32),
+    /// The function is π, but the range is of n, and the answer speaks of the nth prime.
+    NthPrime,
+}
+
+impl Form {
+    pub const MOST_POWER: u32 = 20;
+    pub const MOST_TERMS: u32 = 7;
+
+    pub fn log_power(self) -> Option<u32> {
+        if let Self::LogPower(power) | Self::Threshold(power, _) = self { Some(power) } else { None }
+    }
+}
+
+impl Question {
+    /// The plain one, about the integers.
+    pub fn new(function: Function, from: Point, to: Option<Point>) -> Self {
+        Self {
+            function,
+            classes: Classes::default(),
+            form: Form::Plain,
+            from: from.into(),
+            to: to.map(Position::from),
+            value: false,
+            self_contained: false,
+            assume_rh: false,
+        }
+    }
 }
 
 /// Bounds for all real x from `from` to `to`. Each number is rounded outward, to a decimal that it prints as.
@@ -32,17 +76,32 @@ pub struct Answer {
     /// The bounds hold in each of these.
     #[serde(flatten)]
     pub classes: Classes,
+    #[serde(skip)]
+    pub form: Form,
     /// The least x.
-    pub from: Point,
+    pub from: Position,
     /// The largest x, if there is one.
-    pub to: Option<Point>,
+    pub to: Option<Position>,
     /// What the tables bound. On a range without an end it has no bound.
     pub remainder: Option<Range>,
-    /// f(x)/x − 1, or f(x)/li(x) − 1, where a class has φ(q)·f for f; or M(x)/x, or m(x).
-    pub relative: Range,
+    /// f(x)/x − 1, or f(x)/li(x) − 1, where a class has φ(q)·f for f; or M(x)/x, or m(x), or the error of one of
+    /// Mertens' sums.
+    pub relative: Option<Range>,
     /// f(`from`).
     #[serde(skip_serializing_if = "Option::is_none")]
     pub value: Option<Decimals>,
+    /// f is within η·x/logᵏ x of its main term, or within η/logᵏ x if the difference falls.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub eta: Option<f64>,
+    /// The last coefficient of a series, a fraction, or the nth prime's expansion.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub coefficient: Option<Range>,
+    /// (x(1 − 1/Δ), x] holds a prime.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub delta: Option<f64>,
+    /// Whether a sieve alone proves it.
+    #[serde(skip)]
+    pub is_sieved: bool,
     /// The outside theorems and the assumptions.
     pub relies_on: Vec<Reliance>,
 }
@@ -59,22 +118,34 @@ pub struct Decimals {
 /// Why there is no answer.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum NoAnswer {
-    #[error("the range starts at {0}, and must start at 2 or later")]
-    Start(Point),
+    #[error("the range starts at {0}, and must start at {1} or later")]
+    Start(Position, u8),
     #[error("the range ends at {to}, which is below its start, {from}")]
-    Order { from: Point, to: Point },
-    #[error("--modulus is for psi, theta and pi, and not for {}", .0.command_name())]
-    Classes(Function),
+    Order { from: Position, to: Position },
+    #[error("--modulus is for psi, theta and pi, and not for {0}")]
+    Classes(String),
+    #[error("{0}")]
+    Form(&'static str),
+    #[error("{0}")]
+    Unproved(String),
     #[error("{what}; this job would cover the range: psibound run {job}")]
     Uncovered { what: String, job: String },
 }
 
 impl Answer {
-    /// With `digits` decimals in the remainder, and as many significant digits in the relative bounds.
+    /// With `digits` decimals in the remainder and the coefficient, and as many significant digits in the rest. An η that
+    /// was asked for stays as it is.
     #[must_use]
     pub fn rounded(self, digits: usize) -> Self {
-        let remainder = self.remainder.map(|range| range.rounded(digits));
-        Self { remainder, relative: self.relative.significant(digits), ..self }
+        let is_given = matches!(self.form, Form::Threshold(..));
+        Self {
+            remainder: self.remainder.map(|range| range.rounded(digits)),
+            relative: self.relative.map(|range| range.significant(digits)),
+            coefficient: self.coefficient.map(|range| range.rounded(digits)),
+            eta: self.eta.map(|eta| if is_given { eta } else { significant_up(eta, digits) }),
+            delta: self.delta.map(|delta| -significant_up(-delta, digits)),
+            ..self
+        }
     }
 }
 
@@ -83,8 +154,8 @@ impl Decimals {
     /// falls like 1/√x keeps them after the zeros that this makes.
     pub fn of_value(function: Function, classes: Classes, x: Point, remainder: Range) -> Self {
         let value = classes.value(function, &x.get().into(), remainder);
-        let leading = if function.main_term == (MainTerm::Zero { falls: true }) {
-            x.get().isqrt().ilog10() + 1
+        let leading = if function.main_term.falls() {
+            x.get().isqrt().ilog10() + 1 + function.main_term.logs()
         } else {
             0
         };

@@ -1,11 +1,13 @@
 //! One row's bounds on the remainders, and what they say of a part of it.
 
+use std::ops::RangeInclusive;
+
 use psibound_numerics::{Bound, Interval};
 use serde::{Deserialize, Serialize};
 
-use super::bounds::Bounds;
+use super::cell::Span;
 use crate::functions::{ByFunction, Function, Measures};
-use crate::numbers::{Point, Range, Slices};
+use crate::numbers::{Point, Range};
 use crate::work::SieveOutcome;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -75,14 +77,6 @@ impl SlicedRow {
         rows
     }
 
-    /// From a whole number to the next, without the left limit at the first. The outcomes are of those two points.
-    /// Each remainder is monotone between them, from its value at the first to its left limit at the second.
-    pub fn first_unit(from: Point, at_first: &SieveOutcome, at_second: &SieveOutcome) -> Self {
-        let (first, second) = (at_first.at_end.remainders, at_second.extremes());
-        let whole = ByFunction::new(|function| Some(first[function]?.hull(second[function]?)));
-        Self::unsliced(from, Point::new(from.get() + 1), whole)
-    }
-
     pub fn is_analytic(&self) -> bool {
         self.slices.0.iter().any(|slices| !slices.is_empty())
     }
@@ -107,44 +101,51 @@ impl SlicedRow {
     }
 
     /// `None` unless the row holds all x from `from` to `to`, and bounds the function there.
-    pub fn over(&self, function: Function, from: Point, to: Point) -> Option<Bounds> {
+    pub fn over(&self, function: Function, from: Point, to: Point) -> Option<Range> {
         let whole = self.whole[function].filter(|_| self.from <= from && to <= self.to)?;
-        let [start, end, from, to] = [self.from, self.to, from, to].map(|x| Interval::from(x.get()).ln());
-        let slices = &self.slices[function];
-        if slices.is_empty() {
-            return Some(Bounds {
-                remainder: Some(whole),
-                relative: function.main_term.relative(whole, &from.hull(&to)),
-            });
+        if !self.is_analytic() || (from, to) == (self.from, self.to) {
+            return Some(whole);
         }
-        let step = (end - &start) / slices.len();
-        let place = |y: &Interval| (y - &start) / &step;
-        let last = (place(&to).upper() as usize).min(slices.len() - 1);
-        let first = (place(&from).lower() as usize).min(last);
-        let border = |i: usize| &step * i + &start;
-        let on = |i: usize, (y, per_root): (Interval, Interval)| {
-            let range = Range { lower: slices[i][0].into(), upper: slices[i][1].into() }.meet(whole);
-            Bounds { remainder: Some(range), relative: function.main_term.relative_with(range, &y, per_root) }
+        let y = Interval::from(from.get()).hull(&to.get().into()).ln();
+        self.meeting(function, &y).0.map(|i| self.slice(function, i)).reduce(Range::hull)
+    }
+
+    /// The parts into which its slices cut a span of it, with their bounds. A sieved row has none.
+    pub fn slices(&self, function: Function, span: &Span) -> Vec<(Span, Range)> {
+        if !self.is_analytic() {
+            return Vec::new();
+        }
+        let (places, step) = self.meeting(function, &span.y);
+        let (first, last, growth) = (*places.start(), *places.end(), step.exp());
+        let [mut from, to] = span.x.ends();
+        let mut border = (step * first).exp() * self.from.get();
+        let part = |i: usize| {
+            border = &border * &growth;
+            let end = if i == last { to.clone() } else { border.clone() };
+            (Span::new(&std::mem::replace(&mut from, end.clone()), Some(&end)), self.slice(function, i))
         };
-        let parts = match last - first {
-            0 => vec![(first, [from, to], 1)],
-            steps => vec![
-                (first, [from, border(first + 1)], 1),
-                (first + 1, [border(first + 1), border(last)], steps - 1),
-                (last, [border(last), to], 1),
-            ],
-        };
-        let of_part = |(first, ends, count)| {
-            let part = Slices::new(ends, count);
-            part.logs().zip(part.roots(-2)).zip(first..).map(|(slice, i)| on(i, slice))
-        };
-        parts.into_iter().filter(|part| part.2 > 0).flat_map(of_part).reduce(Bounds::hull)
+        places.map(part).collect()
+    }
+
+    /// The slices that meet a range of log x, and their length.
+    fn meeting(&self, function: Function, y: &Interval) -> (RangeInclusive<usize>, Interval) {
+        let ([start, end], count) =
+            ([self.from, self.to].map(|x| Interval::from(x.get()).ln()), self.slices[function].len());
+        let step = (end - &start) / count;
+        let places = (y - start) / &step;
+        let last = (places.upper() as usize).min(count - 1);
+        ((places.lower() as usize).min(last)..=last, step)
+    }
+
+    fn slice(&self, function: Function, place: usize) -> Range {
+        let [lower, upper] = self.slices[function][place].map(f64::from);
+        Range { lower, upper }.meet(self.whole[function].expect("it has slices"))
     }
 }
 
 /// By how much a number in a range can exceed `constant` in size.
 pub fn excess(range: Range, constant: f64) -> Bound {
-    let size = range.upper.max(-range.lower);
+    let size = range.size();
     if size <= constant { Bound::ZERO } else { Bound::rounded(size - constant, 1) }
 }
 

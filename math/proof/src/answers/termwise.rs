@@ -43,10 +43,9 @@ fn smooth_sum(start: &Interval, top: &Interval) -> Interval {
 }
 
 /// A bound on Σ 2|w±(γ)| over 0 < γ ≤ T, for T ≥ 10⁵.
-pub fn sum_of_weights(height: u64) -> Bound {
-    assert!(height >= LEAST_HEIGHT);
+pub fn sum_of_weights(height: &Interval) -> Bound {
     let (pi, first) = (Interval::pi(), Interval::from(14));
-    let smooth = smooth_sum(&log(&first), &height.into()) + (log(&first) + 1) / (&pi * 2 * &first);
+    let smooth = smooth_sum(&log(&first), height) + (log(&first) + 1) / (&pi * 2 * &first);
     // What N's distance from its smooth part adds: it is known at 14, and beyond it Rosser bounds it.
     let smooth_count = &first / (&pi * 2) * (log(&first) - 1) + Interval::ratio(7, 8);
     let rosser = (first.ln() * 137 + first.ln().ln() * 443 + 1588) / 1000;
@@ -55,8 +54,7 @@ pub fn sum_of_weights(height: u64) -> Bound {
 }
 
 /// The same for the mean over the characters of a modulus: docs/mathematics/progressions.md#all-x.
-fn mean_sum_of_weights(progression: &Progression, height: u64) -> Bound {
-    assert!(height >= LEAST_HEIGHT);
+fn mean_sum_of_weights(progression: &Progression, height: &Interval) -> Bound {
     let first = log(&progression.conductor);
     let start = if first.sign() == Some(false) { 0.into() } else { first };
     let smooth = smooth_sum(&start, &(&progression.conductor * height)) + (start + 1) / (Interval::pi() * 2);
@@ -75,34 +73,43 @@ pub struct Termwise {
 }
 
 impl Termwise {
-    /// With the zeros on the line up to `height`, from x = e^`start` ≥ 10⁶ on. They are the zeros of every character
-    /// of `modulus`, which is 1 or from 3 to 1000, and the bound holds for each of its classes.
-    pub fn new(modulus: u16, height: u64, start: &Interval) -> Self {
-        if let Some(progression) = progression(modulus) {
-            let [slope, rest] = progression.allowance(height, start).map(|it| it.magnitude());
-            return Self { slope, constant: mean_sum_of_weights(progression, height) + rest };
-        }
-        let log = Interval::from(height).ln();
-        let slope = (Interval::pi() + &log * 16 / height) / height;
-        let rest = log * 2 / height + Interval::from(2) / (start / 2).exp();
-        Self { slope: slope.magnitude(), constant: sum_of_weights(height) + rest.magnitude() }
+    /// With the zeros on the line up to the height that each modulus is given, from x = e^`start` ≥ 10⁶ on.
+    pub fn new(moduli: Moduli, height: impl Fn(u16) -> Interval, start: &Interval) -> Self {
+        let (slope, constant) = terms(moduli, height, start);
+        Self { slope: slope.magnitude(), constant }
     }
+}
 
-    /// One that holds for each of some moduli, with the height that it is given.
-    pub fn of_all(moduli: Moduli, height: impl Fn(u16) -> u64, start: &Interval) -> Self {
-        let all = moduli.iter().map(|modulus| Self::new(modulus.get(), height(modulus.get()), start));
-        let both =
-            |a: Self, b: Self| Self { slope: a.slope.max(b.slope), constant: a.constant.max(b.constant) };
-        all.reduce(both).expect("there is a modulus")
+/// The same two, with a slope that may be too small for a double. They hold for each class of each modulus.
+pub fn terms(moduli: Moduli, height: impl Fn(u16) -> Interval, start: &Interval) -> (Interval, Bound) {
+    let all = moduli.iter().map(|modulus| of_modulus(modulus.get(), &height(modulus.get()), start));
+    all.reduce(|a, b| (a.0.hull(&b.0), a.1.max(b.1))).expect("there is a modulus")
+}
+
+fn of_modulus(modulus: u16, height: &Interval, start: &Interval) -> (Interval, Bound) {
+    assert!(height.lower() >= LEAST_HEIGHT as f64);
+    let log = height.ln();
+    let past_the_limit =
+        if height.upper() > 1e15 { (log.pow(2) / start.exp()).magnitude() } else { Bound::ZERO };
+    if let Some(progression) = progression(modulus) {
+        let [slope, rest] = progression.allowance(height, start);
+        return (slope, mean_sum_of_weights(progression, height) + rest.magnitude() + past_the_limit);
     }
+    let slope = (Interval::pi() + &log * 16 / height) / height;
+    let rest = log * 2 / height + Interval::from(2) / (start / 2).exp();
+    (slope, sum_of_weights(height) + rest.magnitude() + past_the_limit)
+}
 
-    /// About the height, up to `most`, that gives the least bound at x = e^`y`. There T·log(QT/2π) = π²√x/φ.
-    pub fn best_height(modulus: u16, y: &Interval, most: u64) -> u64 {
-        let (classes, conductor) =
-            progression(modulus).map_or((1, 1.into()), |it| (it.classes, it.conductor.clone()));
-        let aim = Interval::pi().pow(2) * (y / 2).exp() / classes;
-        let improve = |height: Interval, _| &aim / log(&(height * &conductor));
-        ((0..3).fold(aim.clone(), improve).approximate() as u64).clamp(LEAST_HEIGHT, most)
+/// About the height, up to `most` if there is one, that gives the least bound at x = e^`y`. There T·log(QT/2π) = π²√x/φ.
+pub fn best_height(modulus: u16, y: &Interval, most: Option<u64>) -> Interval {
+    let (classes, conductor) =
+        progression(modulus).map_or((1, 1.into()), |it| (it.classes, it.conductor.clone()));
+    let aim = Interval::pi().pow(2) * (y / 2).exp() / classes;
+    let improve = |height: Interval, _| &aim / log(&(height * &conductor));
+    let [best, _] = (0..3).fold(aim.clone(), improve).ends();
+    match most {
+        None if best.lower() > 1e19 => best,
+        _ => (best.approximate() as u64).clamp(LEAST_HEIGHT, most.unwrap_or(u64::MAX)).into(),
     }
 }
 
@@ -116,6 +123,11 @@ mod tests {
 
     use super::*;
     use crate::smoothing::{Majorant, Side};
+
+    fn termwise(modulus: u16, height: impl Into<Interval>, y: &Interval) -> Termwise {
+        let (slope, constant) = of_modulus(modulus, &height.into(), y);
+        Termwise { slope: slope.magnitude(), constant }
+    }
 
     fn zeros(height: u64) -> Vec<f64> {
         let segments =
@@ -133,7 +145,7 @@ mod tests {
                 Majorant::new(crate::Function::PSI, None, height, 1_000_000, side).unwrap().coefficients();
             let size = |&gamma: &f64| coefficients.at(f64x8::splat(PORTABLE, gamma)).modulus()[0];
             let sum: f64 = zeros.iter().take_while(|&&gamma| gamma <= height as f64).map(size).sum();
-            let bound = sum_of_weights(height).get();
+            let bound = sum_of_weights(&height.into()).get();
             assert!(sum < bound && bound < sum + 0.65, "{height}: {sum} {bound}");
         }
     }
@@ -141,7 +153,7 @@ mod tests {
     /// Chirre and Helfgott (2025) have |ψ(x) − x| ≤ πx/(3·10¹²) + 113.67√x.
     #[test]
     fn it_agrees_with_chirre_and_helfgott() {
-        let Termwise { slope, constant } = Termwise::new(1, 3_000_000_000_000, &Interval::from(1e19).ln());
+        let Termwise { slope, constant } = termwise(1, 3e12, &Interval::from(1e19).ln());
         assert!((0.0..1e-9).contains(&(slope.get() * 3e12 / PI - 1.0)), "{slope:?}");
         assert!((112.97..113.67 * 1.01).contains(&constant.get()), "{constant:?}");
     }
@@ -163,21 +175,23 @@ mod tests {
     #[test]
     fn a_class_has_the_constant_of_its_formula() {
         for (modulus, expected) in [(3, 24.787), (30, 28.101), (997, 53.546)] {
-            let constant = Termwise::new(modulus, LEAST_HEIGHT, &Interval::from(1e6).ln()).constant.get();
+            let constant = termwise(modulus, LEAST_HEIGHT, &Interval::from(1e6).ln()).constant.get();
             assert!((0.0..0.1).contains(&(constant - expected)), "{modulus}: {constant}");
         }
     }
 
     #[test]
     fn the_best_height_is_better_than_its_neighbours() {
-        for (modulus, x) in [(1, 1e12), (1, 1e18), (1, 1e24), (3, 1e14), (97, 1e18), (840, 1e24)] {
+        for (modulus, x) in
+            [(1, 1e12), (1, 1e18), (1, 1e24), (3, 1e14), (97, 1e18), (840, 1e24), (1, 1e80), (5, 1e200)]
+        {
             let y = Interval::from(x).ln();
-            let at = |height| {
-                let Termwise { slope, constant } = Termwise::new(modulus, height, &y);
+            let at = |height: Interval| {
+                let Termwise { slope, constant } = termwise(modulus, height, &y);
                 slope.get() * f64::sqrt(x) + constant.get()
             };
-            let best = Termwise::best_height(modulus, &y, u64::MAX);
-            assert!(at(best) < at(best / 2).min(at(best * 2)), "{x}");
+            let best = best_height(modulus, &y, None);
+            assert!(at(best.clone()) < at(&best / 2).min(at(best * 2)), "{x}");
         }
     }
 }

@@ -4,13 +4,13 @@ use psibound_numerics::{Bound, Interval};
 
 use super::envelope::{Envelope, pieces};
 use super::row::excess;
-use super::termwise::Termwise;
+use super::termwise::{Termwise, best_height};
 use crate::numbers::{LEAST_ANALYTIC, LEAST_HEIGHT, Point, Range, VERIFIED_HEIGHT};
 
 impl Envelope {
     /// The least ε that is proved with this C.
     pub fn least_slope(&self, constant: f64, from: Point, self_contained: bool) -> Option<Bound> {
-        let (rows, phi) = (self.usable(&[], self_contained), self.classes.moduli.phis()[0] as f64);
+        let (rows, phi) = (self.usable(self_contained), self.classes.moduli.phis()[0] as f64);
         let of_piece = |(from, to): (Point, Option<Point>)| {
             let of_rows = rows.iter().filter_map(|row| row.slope(self.family.lead(), constant, from, to?));
             let (y, most) = (Interval::from(from.get()).ln(), self.most_height(self_contained));
@@ -28,7 +28,7 @@ impl Envelope {
                 .chain(of_rows)
                 .reduce(Bound::min)
         };
-        pieces(&rows, from, None)
+        pieces(&rows, from, None, LEAST_ANALYTIC)
             .into_iter()
             .try_fold(Bound::ZERO, |worst, piece| Some(worst.max(of_piece(piece)?)))
     }
@@ -45,8 +45,8 @@ impl Envelope {
         match self.family.has_residues() {
             true => self.lines[self.family.lead()].clone(),
             false => vec![
-                Termwise::of_all(self.classes.moduli, |_| most, y),
-                Termwise::of_all(self.classes.moduli, |modulus| Termwise::best_height(modulus, y, most), y),
+                Termwise::new(self.classes.moduli, |_| most.into(), y),
+                Termwise::new(self.classes.moduli, |modulus| best_height(modulus, y, Some(most)), y),
             ],
         }
     }

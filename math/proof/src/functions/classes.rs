@@ -56,14 +56,10 @@ impl Classes {
         family.functions().filter(move |&function| self.have(function))
     }
 
-    fn phi(&self) -> Interval {
+    /// φ(q) for each of them.
+    pub fn phi(&self) -> Interval {
         let [least, most] = self.moduli.phis();
         Interval::from(least).hull(&most.into())
-    }
-
-    /// From a bound that is relative to a main term, to one that is relative to a class's share of it.
-    pub fn relative(&self, relative: Range) -> Range {
-        Range::of(&(relative.interval() * self.phi()))
     }
 
     /// f(x) in each of them, from bounds on its remainders there.

@@ -132,41 +132,28 @@ impl MainTerm {
         }
     }
 
-    /// f/x − 1 or f/li − 1, or without a main term the remainder over √x, from the remainder's bounds where log x is in `y`.
-    pub fn relative(self, remainder: Range, y: &Interval) -> Range {
-        self.relative_with(remainder, y, (y / -2).exp())
+    /// The remainder where the function has this value.
+    pub fn remainder(self, x: &Interval, value: &Interval, phi: &Interval) -> Interval {
+        let root = x.sqrt();
+        match self {
+            Self::X => (x / phi - value) / root,
+            Self::Li => (x.li() / phi - value) * x.ln() / root,
+            Self::Zero { falls: true } => value * root,
+            Self::Zero { falls: false } => value / root,
+            Self::Mertens(sum) => sum.error(&x.ln(), value) * root * x.ln().pow(self.logs()),
+        }
     }
 
-    /// The same, given 1/√x there.
-    pub fn relative_with(self, remainder: Range, y: &Interval, per_root: Interval) -> Range {
-        if let Self::Zero { .. } = self {
-            return Range::of(&(remainder.interval() * per_root));
+    /// The power of log x in the remainder.
+    pub fn logs(self) -> u32 {
+        match self {
+            Self::Mertens(sum) => sum.has_log().into(),
+            _ => (self == Self::Li).into(),
         }
-        let scale = if self == Self::X {
-            per_root
-        } else if y.lower() < 14.0 || y.width().get() < 1e-9 {
-            // √x/(li(x)·log x) falls from x = 2 on.
-            let at = |y: f64| (Interval::from(y) / 2).exp() / (Interval::from(y).exp().li() * y);
-            at(y.lower()).hull(&at(y.upper()))
-        } else {
-            // Here li(x)·log x/x lies between 1 + 1/log x + 2/log² x and the same with 3, which is far quicker.
-            per_root / ((Interval::from(2).hull(&3.into()) / y + 1) / y + 1)
-        };
-        Range::of(&-(remainder.interval() * scale))
     }
-}
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_quick_scale_of_the_counting_functions_holds_the_exact_one_closely() {
-        let one = Range { lower: -1.0, upper: -1.0 };
-        for y in (28..176).map(|half| f64::from(half) / 2.0) {
-            let [exact, quick] = [0.0, 1e-8]
-                .map(|width| MainTerm::Li.relative(one, &Interval::from(y).hull(&(y + width).into())));
-            assert!(quick.hull(exact) == quick && quick.upper < quick.lower * (1.0 + 1.0 / (y * y)), "{y}");
-        }
+    /// Whether the distance from it tends to 0, and is not measured in x.
+    pub fn falls(self) -> bool {
+        matches!(self, Self::Mertens(_) | Self::Zero { falls: true })
     }
 }

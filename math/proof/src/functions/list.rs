@@ -135,9 +135,9 @@ impl FromStr for Function {
     type Err = Vec<String>;
 
     fn from_str(name: &str) -> Result<Self, Vec<String>> {
-        let found =
-            Self::all().find(|function| function.command_name() == name || function.aliases.contains(&name));
-        found.ok_or_else(|| Self::all().map(Self::command_name).collect())
+        let found = Self::answered()
+            .find(|function| function.command_name() == name || function.aliases.contains(&name));
+        found.ok_or_else(|| Self::answered().map(Self::command_name).collect())
     }
 }
 

@@ -55,8 +55,39 @@ impl Mertens {
         matches!(self, Self::OneOverP | Self::Product)
     }
 
+    pub fn error(self, y: &Interval, value: &Interval) -> Interval {
+        if self == Self::Product { value / self.main_term(y) - 1 } else { value - self.main_term(y) }
+    }
+
     /// The function's value, from its error.
     pub fn value(self, y: &Interval, error: Interval) -> Interval {
         if self == Self::Product { (error + 1) * self.main_term(y) } else { error + self.main_term(y) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rug::Float;
+    use rug::float::Constant;
+
+    use super::*;
+
+    /// B = γ + Σ μ(k)·log ζ(k)/k and −E = γ + Σ μ(k)·(ζ′/ζ)(k), both over k ≥ 2.
+    #[test]
+    fn the_constants_are_those_of_their_series() {
+        let float = |value: u32| Float::with_val(600, value);
+        let (gamma, step) = (Float::with_val(600, Constant::Euler), float(1) >> 200u32);
+        let (mut minus_e, mut b) = (gamma.clone(), gamma.clone());
+        for k in 2..150 {
+            let factors = primal::Sieve::new(200).factor(k as usize).unwrap();
+            let mu: i32 = factors.iter().map(|&(_, power)| -i32::from(power == 1)).product();
+            let log = |s: Float| s.zeta().ln();
+            b += log(float(k)) * mu / k;
+            minus_e += (log(float(k) + &step) - log(float(k))) / &step * mu;
+        }
+        for (ours, exact) in CONSTANTS.iter().zip([gamma, minus_e, b]) {
+            let difference = ours - &exact.to_rational().unwrap();
+            assert!(difference.sign().is_none() && ours.width().get() < 2e-40, "{exact}");
+        }
     }
 }

@@ -22,3 +22,4 @@ pub use list::{ByFunction, Function};
 pub use mertens::Mertens;
 pub use remainders::Remainders;
 pub use rules::{Measures, RULES, Rule, measures, pi_shape};
+pub use theta::powers;

@@ -21,7 +21,7 @@ pub const THETA: Description = Description {
 
 /// (ψ − θ)/√x on slices with x ≥ 10⁶, given bounds on R at √x. θ(u) < 1.01624u (Rosser and Schoenfeld 1962,
 /// Theorem 9), and θ(u) ≥ 0.82u from 100 on (proved in docs/mathematics/method.md, with the tests below).
-fn powers(slices: &Slices, at_root: Range) -> Vec<Interval> {
+pub fn powers(slices: &Slices, at_root: Range) -> Vec<Interval> {
     let (least, most) = (Interval::ratio(82, 100), Interval::ratio(101_624, 100_000));
     let (per_log, at_root) = (Interval::from(1) / Interval::from(4).ln(), at_root.interval());
     let mut roots = [3, 5, 7, 9, -2, -4].map(|k| slices.roots::<Interval>(k));

@@ -58,12 +58,10 @@ impl Enclosure for Interval {
     }
 }
 
-const EVERYTHING: Range = Range { lower: f64::NEG_INFINITY, upper: f64::INFINITY };
-
 /// From the doubles nearest to some results. One that is undefined proves nothing.
 fn outward<const N: usize>(nearest: [f64; N]) -> Range {
     if nearest.iter().any(|it| it.is_nan()) {
-        return EVERYTHING;
+        return Range::ALL;
     }
     let Range { lower, upper } = nearest.into_iter().map(Range::exactly).fold(Range::EMPTY, Range::hull);
     Range { lower: lower.next_down(), upper: upper.next_up() }
@@ -71,7 +69,7 @@ fn outward<const N: usize>(nearest: [f64; N]) -> Range {
 
 impl Enclosure for Range {
     fn exactly(value: f64) -> Self {
-        if value.is_nan() { EVERYTHING } else { Self { lower: value, upper: value } }
+        if value.is_nan() { Range::ALL } else { Self { lower: value, upper: value } }
     }
 
     fn around(interval: Interval) -> Self {
@@ -100,7 +98,7 @@ impl Enclosure for Range {
 
     fn over(self, &Self { lower, upper }: &Self) -> Self {
         if lower <= 0.0 && 0.0 <= upper {
-            return EVERYTHING;
+            return Range::ALL;
         }
         outward([self.lower / lower, self.lower / upper, self.upper / lower, self.upper / upper])
     }
@@ -131,8 +129,8 @@ mod tests {
     fn overflow_and_nonsense_prove_nothing_false() {
         let [zero, most] = [0.0, f64::MAX].map(Range::exactly);
         assert_eq!(most.times(&most), Range { lower: f64::MAX, upper: f64::INFINITY });
-        for it in [EVERYTHING.times(&zero), most.over(&zero), Range::between(Range::EMPTY)] {
-            assert_eq!(it, EVERYTHING);
+        for it in [Range::ALL.times(&zero), most.over(&zero), Range::between(Range::EMPTY)] {
+            assert_eq!(it, Range::ALL);
         }
     }
 }

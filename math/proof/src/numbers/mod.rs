@@ -4,6 +4,7 @@ mod enclosure;
 mod limits;
 mod moduli;
 mod point;
+mod position;
 mod range;
 mod slices;
 
@@ -14,5 +15,6 @@ pub use limits::{
 };
 pub use moduli::{Moduli, Modulus};
 pub use point::{NumberError, Point, Ratio, exactly};
+pub use position::Position;
 pub use range::{Bracket, Range, significant_up, up};
 pub use slices::Slices;

@@ -1,8 +1,8 @@
 //! Ranges, the four numbers that a row proves of R, and their safe rounding to decimals.
 
 use psibound_numerics::Interval;
+use rug::Rational;
 use rug::ops::Pow;
-use rug::{Integer, Rational};
 use serde::{Deserialize, Serialize};
 
 /// A quantity is at least `lower` and at most `upper`.
@@ -16,6 +16,12 @@ pub struct Range {
 
 impl Range {
     pub const EMPTY: Self = Self { lower: f64::INFINITY, upper: f64::NEG_INFINITY };
+    pub const ALL: Self = Self { lower: f64::NEG_INFINITY, upper: f64::INFINITY };
+
+    /// The largest size of a member.
+    pub fn size(self) -> f64 {
+        self.upper.max(-self.lower)
+    }
 
     pub fn of(interval: &Interval) -> Self {
         Self { lower: interval.lower(), upper: interval.upper() }
@@ -103,8 +109,12 @@ impl Bracket {
 
 /// Like [`up`], to at least one significant digit.
 pub fn significant_up(x: f64, digits: usize) -> f64 {
+    const TINY: f64 = 1e-290;
+    if x.abs() < TINY {
+        return if x > 0.0 { TINY } else { 0.0 };
+    }
     let exponent: i32 = format!("{x:e}").split_once('e').and_then(|parts| parts.1.parse().ok()).unwrap_or(0);
-    up(x, (digits.max(1) as i32 - 1 - exponent).max(0) as usize)
+    to_places(x, digits.clamp(1, 15) as i32 - 1 - exponent)
 }
 
 /// The double nearest to the least decimal above `x`. Rounding is monotone, so it is at least `x`.
@@ -113,9 +123,13 @@ pub fn up(x: f64, digits: usize) -> f64 {
     if x.abs() * 10f64.powi(digits as i32) >= 1e15 {
         return x.ceil();
     }
+    to_places(x, digits as i32)
+}
+
+fn to_places(x: f64, places: i32) -> f64 {
     let Some(exact) = Rational::from_f64(x) else { return x };
-    let scaled = (exact * Integer::from(10).pow(digits as u32)).ceil();
-    format!("{scaled}e-{digits}").parse().expect("it is a decimal number")
+    let scaled = (exact * Rational::from(10).pow(places)).ceil();
+    format!("{scaled}e{}", -places).parse().expect("it is a decimal number")
 }
 
 #[cfg(test)]
@@ -136,6 +150,10 @@ mod tests {
         assert_eq!(
             [1.234e-11, -1.234e-11, 99.9, 0.0].map(|x| significant_up(x, 2)),
             [1.3e-11, -1.2e-11, 100.0, 0.0]
+        );
+        assert_eq!(
+            [1.234e20, -987_654.3, 1e-310].map(|x| significant_up(x, 3)),
+            [1.24e20, -987_000.0, 1e-290]
         );
         assert_eq!(up(12_345_678.123_456_78, 9), 12_345_679.0);
     }

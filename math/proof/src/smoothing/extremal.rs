@@ -76,7 +76,8 @@ impl Extremal {
             let log = Interval::from(self.height).ln() / self.height;
             [(Interval::pi() + &log * 16) / self.height, log * 2, 0.into(), 2.into()]
         };
-        let [a, b, c, d] = self.progression.map_or_else(of_zeta, |it| it.terms(self.height)).map(N::around);
+        let [a, b, c, d] =
+            self.progression.map_or_else(of_zeta, |it| it.terms(&self.height.into())).map(N::around);
         let on_slice = |(y, root): (N, N)| {
             let rest = y.times(&c).plus(&d).over(&root);
             let all = root.times(&a).plus(&b).plus(&rest).range();

@@ -60,7 +60,7 @@ impl Progression {
 
     /// M(t) + Δ(t), which bounds the characters' mean number of zeros with |γ| ≤ t, for t ≥ 1 (Lemma P2).
     pub fn most_zeros(&self, t: u64) -> Interval {
-        let log = self.log(t);
+        let log = self.log(&t.into());
         (&log - (Interval::pi() * 2).ln() - 1) * t / Interval::pi()
             + (log * 361 + 3040 + Interval::from(3200) / self.classes) / 1000
     }
@@ -71,7 +71,7 @@ impl Progression {
     }
 
     /// The enclosure's U at x = e^y ≥ 10⁶ is a·√x + b + (c·y + d)/√x, with these four.
-    pub fn terms(&self, height: u64) -> [Interval; 4] {
+    pub fn terms(&self, height: &Interval) -> [Interval; 4] {
         let log = self.log(height);
         let second_order = (&log * 248 + 960 + Interval::from(1800) / self.classes) / 100;
         let slope = (Interval::pi() / self.classes + second_order / height) / height;
@@ -79,17 +79,17 @@ impl Progression {
     }
 
     /// That U is the first of these times √x, plus the second, which falls as x grows.
-    pub fn allowance(&self, height: u64, y: &Interval) -> [Interval; 2] {
+    pub fn allowance(&self, height: &Interval, y: &Interval) -> [Interval; 2] {
         let [slope, constant, ..] = self.terms(height);
         [slope, constant + self.rest(y) / (y / 2).exp()]
     }
 
     /// What the zeros above `height` = c/ε add to the average against Logan's density at x = e^`y` ≥ 10⁶.
     pub fn tail(&self, c: &Interval, height: u64, y: &Interval) -> Interval {
-        self.log(height) * Interval::ratio(33, 100) * (y / 2).exp() / c.sinh()
+        self.log(&height.into()) * Interval::ratio(33, 100) * (y / 2).exp() / c.sinh()
     }
 
-    fn log(&self, height: u64) -> Interval {
+    fn log(&self, height: &Interval) -> Interval {
         (&self.conductor * height).ln()
     }
 }

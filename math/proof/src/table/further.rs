@@ -41,20 +41,13 @@ pub fn further_statements(
     let from = Point::new(0);
     let theta = |(name, self_contained)| {
         // θ is 0 below 2.
-        let question = Question {
-            function: Function::THETA,
-            classes: envelope.classes,
-            from: Point::new(2),
-            to: None,
-            value: false,
-            self_contained,
-        };
-        let answer = envelope.answer_unsieved(&question).ok();
+        let question = Question { self_contained, ..Question::new(Function::THETA, Point::new(2), None) };
+        let answer = envelope.answer_with(&question, None).ok();
         let mut names =
             answer.iter().flat_map(|answer| &answer.relies_on).map(|reliance| reliance.name.as_str());
         let self_contained =
             answer.is_some() && !names.any(|name| name == PLATT_TRUDGIAN || OUTSIDE_ZEROS.contains(&name));
-        let sharpest = answer.map(|answer| answer.relative.upper.max(0.0));
+        let sharpest = answer.and_then(|answer| answer.relative).map(|relative| relative.upper.max(0.0));
         FurtherStatement {
             name,
             proved: sharpest.is_some(),

@@ -4,9 +4,8 @@ use super::further::further_statements;
 use super::statements::{End, Evidence, Statement};
 use super::summary::ModulusBounds;
 use super::whole::Table;
-use crate::answers::{BandSizes, Envelope, SlicedRow};
-use crate::functions::measures;
-use crate::numbers::{MOST_X, Point, Range};
+use crate::answers::{BandSizes, Envelope};
+use crate::numbers::{MOST_X, Range};
 use crate::work::{Job, Plan};
 
 impl Table {
@@ -37,8 +36,7 @@ impl Table {
             tasks: plans.flat_map(|plan| plan.tasks.clone()).collect(),
         };
         let height = tables.clone().map(|table| table.envelope.height()).max().unwrap_or(0);
-        let all: Vec<_> = tables.clone().flat_map(|it| it.envelope.usable(&[], false)).collect();
-        let mut rows: Vec<_> = all.iter().flat_map(|row| cut_where_zeros_help(row, &all)).collect();
+        let mut rows: Vec<_> = tables.clone().flat_map(|it| it.envelope.usable(false)).cloned().collect();
         rows.sort_by_key(|row| row.from);
         let bands = joined.highest.1.iter().cloned().map(|(heights, sizes)| BandSizes { heights, sizes });
         joined.envelope =
@@ -79,16 +77,4 @@ impl Table {
                     .any(|ours| (ours.0, ours.1) == (*from, *to) && is_sharper(&ours.2, theirs))
             })
     }
-}
-
-/// An answer within sieved rows is said to rest on the sieve alone. So a sieved row counts as an analytic one, with one
-/// slice, from just before the first x at which an analytic row may sharpen it.
-fn cut_where_zeros_help(row: &SlicedRow, all: &[&SlicedRow]) -> Vec<SlicedRow> {
-    let overlapping = all.iter().filter(|it| it.is_analytic() && it.from < row.to && row.from <= it.to);
-    let start = overlapping.map(|it| it.from).min().filter(|_| !row.is_analytic() && row.from < row.to);
-    let Some(start) = start.map(|x| Point::new(x.get() - 1).max(row.from)) else { return vec![row.clone()] };
-    let (mut before, after) =
-        (row.clone(), SlicedRow::analytic(start, row.to, &[measures(row.whole, None)], row.offsets));
-    (before.to, before.offsets) = (start, Default::default());
-    [before, after].into_iter().filter(|part| part.from < part.to).collect()
 }

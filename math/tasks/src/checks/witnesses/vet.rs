@@ -5,7 +5,8 @@
 use std::collections::BTreeMap;
 
 use psibound_proof::{
-    Certificate, Classes, HigherBands, MOST_X, Modulus, Outcome, Point, Question, SieveTask, TableError, Task,
+    Certificate, Classes, Form, HigherBands, MOST_X, Modulus, Outcome, Point, Position, Question, SieveTask,
+    TableError, Task,
 };
 use rayon::prelude::*;
 
@@ -85,12 +86,17 @@ struct Used {
 impl Used {
     fn by(question: Option<&Question>, certificate: &Certificate) -> Self {
         let all = Self { classes: certificate.table().classes, from: Point::new(0), to: MOST_X };
-        let Some(&Question { function, classes, from, to, .. }) = question else { return all };
+        let Some(&Question { function, classes, form, from, to, .. }) = question else { return all };
         let moduli = classes.moduli.iter().filter(|&it| all.classes.moduli.contains(it)).collect();
         // The other functions build on all smaller x, in all classes of the modulus.
-        let (from, residue) =
-            if function.direct_place().is_some() { (from, classes.residue) } else { (all.from, None) };
-        Self { classes: Classes { moduli, residue }, from, to: to.unwrap_or(all.to) }
+        let (from, residue) = if function.direct_place().is_some() {
+            (from.capped(), classes.residue)
+        } else {
+            (all.from, None)
+        };
+        // A range of n ends at a larger x, and a derived function draws on R up to infinity.
+        let to = to.filter(|_| form != Form::NthPrime && function == function.tabled());
+        Self { classes: Classes { moduli, residue }, from, to: to.map_or(all.to, Position::capped) }
     }
 
     fn meets(&self, (from, to): (Point, Point)) -> bool {

@@ -1,0 +1,146 @@
+//! The quantities that the forms of an answer bound, each from a line on a span. docs/mathematics/forms.md has the proofs.
+
+use psibound_numerics::Interval;
+
+use super::cell::{Line, Span};
+use crate::functions::MainTerm;
+use crate::numbers::Range;
+
+/// From this log x on, li's asymptotic series is taken to [`TERMS`] terms.
+const FAR: f64 = 60.0;
+const TERMS: u32 = 12;
+
+fn factorial(n: u32) -> i64 {
+    (1..=i64::from(n)).product()
+}
+
+/// f/x − 1 or f/li − 1; or else the remainder over √x, which is the error of one of Mertens' sums.
+pub fn relative(main_term: MainTerm, span: &Span, line: &Line) -> Interval {
+    match main_term {
+        MainTerm::X => -line.error(span, 0),
+        MainTerm::Li if span.y.lower() < 14.0 && !span.is_endless && line.slope.upper() == 0.0 => {
+            // √x/(li(x)·log x) falls from x = 2 on.
+            let [first, last] = span.x.ends().map(|x| x.sqrt() / (x.li() * x.ln()));
+            -(first.hull(&last) * &line.constant)
+        }
+        MainTerm::Li => -line.error(span, 0) / of_li(0, span),
+        _ => line.error(span, -(main_term.logs() as i32)),
+    }
+}
+
+/// The c with li(x) = (x/L)·(Σ i!/Lⁱ + c/Lⁿ), where the sum is over i < n and L = log x.
+fn of_li(n: u32, span: &Span) -> Interval {
+    let z = span.per_log();
+    if span.y.lower() >= FAR {
+        let last = Interval::from(1).hull(&2.into()) * factorial(TERMS);
+        return (n..TERMS).rev().fold(last, |rest, i| rest * &z + factorial(i));
+    } else if n == 0 && span.y.lower() >= 13.0 && (span.is_endless || span.y.width().get() > 1e-3) {
+        // This is far quicker, and a wide span loses nothing by it.
+        return (Interval::from(2).hull(&3.into()) * &z + 1) * z + 1;
+    } else if span.is_endless {
+        return Interval::everything();
+    }
+    // This difference rises, and c is it times a smooth factor.
+    let difference = |x: &Interval| {
+        let y = x.ln();
+        x.li() - (0..n).map(|i| x * factorial(i) / y.pow(i + 1)).sum::<Interval>()
+    };
+    let ends = span.x.ends();
+    let at_start = difference(&ends[0]);
+    let first = &at_start * span.start().pow(n + 1) / &ends[0];
+    let rough = at_start.hull(&difference(&ends[1])) * span.y.pow(n + 1) / &span.x;
+    let slope = &rough * (z * (n + 1) - 1) + factorial(n);
+    Range::of(&(first + slope * (&span.y - span.start()))).meet(Range::of(&rough)).interval()
+}
+
+/// The same c for a function with the main term li(x)/`phi`, times `phi`.
+pub fn series(n: u32, phi: &Interval, span: &Span, line: &Line) -> Interval {
+    of_li(n, span) - line.error(span, n as i32) * phi
+}
+
+/// The first `n` of the numbers 1, 1, 3, 13, … in x/li(x) ≈ L − 1 − 1/L − 3/L² − 13/L³ − ….
+pub fn denominators(n: u32) -> Vec<i64> {
+    let mut found: Vec<i64> = Vec::new();
+    for m in 1..=n {
+        found.push(factorial(m) - (1..m).map(|j| found[j as usize - 1] * factorial(m - j)).sum::<i64>());
+    }
+    found
+}
+
+/// The c that follows `n` of those terms, over Lⁿ, if x/(`phi`·f(x)) is written in that way.
+pub fn fraction(n: u32, phi: &Interval, span: &Span, line: &Line) -> Interval {
+    let (z, next) = (span.per_log(), series(n + 1, phi, span, line));
+    let at = |coefficients: Vec<i64>| {
+        coefficients.into_iter().rev().fold(Interval::from(0), |rest, it| rest * &z + it)
+    };
+    let lower: Vec<i64> = [1].into_iter().chain(denominators(n).into_iter().map(|it| -it)).collect();
+    // The product of the two polynomials is 1 up to the power n, so nothing cancels in what is left.
+    let excess = (1..=n).map(|t| (t..=n).map(|j| lower[j as usize] * factorial(n + t - j)).sum()).collect();
+    let whole = at((0..=n).map(factorial).collect()) + &next * z.pow(n + 1);
+    (at(excess) + at(lower) * next) / whole
+}
+
+/// The c with x = n·(log n + log log n − 1 + (log log n − c)/log n) for n = π(x), from π's line.
+pub fn cipolla(span: &Span, line: &Line) -> Interval {
+    let (f, y) = (fraction(1, &1.into(), span, line), &span.y);
+    if span.is_endless {
+        if y.lower() < FAR || f.lower() < 0.0 || f.upper() > 2.0 {
+            return Interval::everything();
+        }
+        let log = y.ln();
+        return f * (-(&log / y).hull(&0.into()) + 1) + 1 + (log.pow(2) / (y - &log)).symmetric();
+    }
+    let small = &f / y;
+    let log = (y - 1 - &small).ln();
+    let of_n = y - &log;
+    let t = (&log - 1 - small) / &of_n;
+    // t − log(1 + t) is least at 0, and grows on both sides.
+    let [first, last] = t.ends().map(|t| &t - (&t + 1).ln());
+    let rest = if t.sign().is_some() { first.hull(&last) } else { first.hull(&last).hull(&0.into()) };
+    f * ((-log + 1) / y + 1) + 1 - (t + 1).ln() + of_n * rest
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn at(y: f64) -> Span {
+        let x = Interval::from(y).exp();
+        Span::new(&x, Some(&x))
+    }
+
+    #[test]
+    fn the_last_term_of_the_series_starts_between_its_limits() {
+        let share = of_li(TERMS, &at(FAR - 1e-9)) / factorial(TERMS);
+        assert!(1.2 < share.lower() && share.upper() < 1.4, "{share:?}");
+    }
+
+    #[test]
+    fn a_span_holds_the_series_at_its_points_closely() {
+        for (n, y) in (0..=6).flat_map(|n| [1.0, 5.0, 20.0, 45.0, 59.999].map(|y| (n, y))) {
+            let span = Span::new(&at(y).x, Some(&at(y + 0.005).x));
+            let found = of_li(n, &span);
+            let exact = [0.0, 0.002, 0.005].map(|step| {
+                let Span { x, y, .. } = at(y + step);
+                (x.li() * &y / x - (0..n).map(|i| Interval::from(factorial(i)) / y.pow(i)).sum::<Interval>())
+                    * y.pow(n)
+            });
+            assert!(
+                exact.iter().all(|it| found.lower() <= it.upper() && it.lower() <= found.upper()),
+                "{n} {y}"
+            );
+            let spread = exact[0].hull(&exact[2]).width().get();
+            let of_quick_form = if n == 0 && y >= 13.0 { 1.0 / (y * y) } else { 0.0 };
+            assert!(
+                found.width().get() < 1.1 * spread + 2e-4 * factorial(n) as f64 + of_quick_form,
+                "{n} {y}"
+            );
+        }
+    }
+
+    /// Panaitopol (2000) has them.
+    #[test]
+    fn the_denominators_are_the_known_ones() {
+        assert_eq!(denominators(7), [1, 1, 3, 13, 71, 461, 3447]);
+    }
+}

@@ -24,7 +24,9 @@ pub fn sentence(family: Family, classes: Classes, statement: Named, digits: usiz
         }
         Named::Extent(extent) => {
             let claim = match extent.name {
-                "schoenfeld" => "|ψ(x) − x| and |θ(x) − x| are below √x·log² x/8π, and |π(x) − li(x)| is below √x·log x/8π,",
+                "schoenfeld" => {
+                    "|ψ(x) − x| and |θ(x) − x| are below √x·log² x/8π, and |π(x) − li(x)| is below √x·log x/8π,"
+                }
                 _ => "Σ_{p≤x} 1/p > log log x + B",
             };
             let [from, to] = ends::text(extent.from, extent.to);

@@ -32,7 +32,9 @@ impl List {
             }
             None => published(),
         };
-        let line = |it: &Value| ["name", "sentence"].map(|field| it[field].as_str().unwrap_or_default()).join(": ") + "\n";
+        let line = |it: &Value| {
+            ["name", "sentence"].map(|field| it[field].as_str().unwrap_or_default()).join(": ") + "\n"
+        };
         let lines = String::from_iter(results["statements"].as_array().into_iter().flatten().map(line));
         self.output.print(&results, lines + "\nThey rest on psibound's own proofs too, which are unrefereed and were written by language models.")
     }
@@ -49,7 +51,8 @@ pub fn of_table(table: &Table) -> Value {
         Some(fields)
     };
     let rules = table.statements.iter().map(|it| entry(json!(it), Named::Rule(&it.rounded(DIGITS))));
-    let further = table.further_statements.iter().map(|it| entry(json!(it), Named::Further(&it.rounded(DIGITS))));
+    let further =
+        table.further_statements.iter().map(|it| entry(json!(it), Named::Further(&it.rounded(DIGITS))));
     let extents = table.envelope.extents(&*SIEVE).into_iter().map(|it| entry(json!(it), Named::Extent(&it)));
     json!({"statements": Vec::from_iter(rules.chain(extents).chain(further).flatten())})
 }

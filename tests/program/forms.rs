@@ -135,7 +135,8 @@ fn many_starts_come_as_a_list_in_each_format_and_are_rounded_outward() {
 fn the_named_statements_and_the_entry_to_cite_need_no_checkout() {
     let sandbox = Sandbox::new();
     let results = sandbox.json("results");
-    let named = |name: &str| results["statements"].as_array().unwrap().iter().find(|it| it["name"] == name).unwrap();
+    let named =
+        |name: &str| results["statements"].as_array().unwrap().iter().find(|it| it["name"] == name).unwrap();
     let end = |name| named(name)["to"].as_str().unwrap().parse::<f64>().unwrap();
     assert!(end("one_over_p_positive") >= 1e21 && end("schoenfeld") > 1e27 && end("pi_positive") > 2.377e21);
     let asked = format!("bound one-over-p --to {}", named("one_over_p_positive")["to"].as_str().unwrap());
@@ -148,10 +149,15 @@ fn the_named_statements_and_the_entry_to_cite_need_no_checkout() {
 #[ignore = "reads the tables of Broadbent and others and of Dusart from the folder PSIBOUND_REFERENCE"]
 fn the_comparisons_quote_them_correctly() {
     let lines = include_str!("../../results/comparisons.md").lines();
-    let theirs = |line: &str| Vec::from_iter(line.trim_matches(['|', ' ']).split(" | ").filter_map(|cell| cell.split(';').next())).join(",");
+    let theirs = |line: &str| {
+        Vec::from_iter(line.trim_matches(['|', ' ']).split(" | ").filter_map(|cell| cell.split(';').next()))
+            .join(",")
+    };
     let quoted: Vec<_> = lines.map(theirs).collect();
     for name in ["bklnw-log-powers.csv", "dusart-theta.csv"] {
-        let table = std::fs::read_to_string(format!("{}/{name}", std::env::var("PSIBOUND_REFERENCE").unwrap())).unwrap();
+        let table =
+            std::fs::read_to_string(format!("{}/{name}", std::env::var("PSIBOUND_REFERENCE").unwrap()))
+                .unwrap();
         for line in table.lines().skip(1) {
             assert!(quoted.iter().any(|it| it.starts_with(&format!("{line},"))), "{line}");
         }

@@ -97,7 +97,8 @@ fn the_certificate_verifies_and_gives_the_other_files() {
         page.replace(&cell, "| 0 |")
     });
     fs::write(sandbox.path("README.md"), page).unwrap();
-    fs::write(sandbox.path("comparisons.md"), read("comparisons.md").replace("| Ours |\n", "| Nobody |\n")).unwrap();
+    fs::write(sandbox.path("comparisons.md"), read("comparisons.md").replace("| Ours |\n", "| Nobody |\n"))
+        .unwrap();
     fs::write(sandbox.path("prime-counts.csv"), read("prime-counts.csv")).unwrap();
     let publish = |certificate: &str| {
         fs::write(sandbox.path("certificate.json"), read(certificate)).unwrap();

@@ -13,7 +13,9 @@ mod table;
 mod theorems;
 mod work;
 
-pub use answers::{Answer, Envelope, Form, Extent, NoAnswer, Question, Sieve, denominators, statements_start};
+pub use answers::{
+    Answer, Envelope, Extent, Form, NoAnswer, Question, Sieve, denominators, statements_start,
+};
 pub use certificate::{Certificate, CertificateError};
 pub use functions::{
     ByFunction, Class, Classes, Family, Function, MainTerm, Measures, Mertens, RULES, Remainders, Spelling,

@@ -6,7 +6,8 @@ use std::sync::LazyLock;
 use anyhow::Result;
 use clap::{Args, ValueEnum};
 use psibound_proof::{
-    Classes, Envelope, Form, Function, Job, Moduli, Point, Position, Question, statements_start,
+    Classes, Envelope, Family, Form, Function, Job, Moduli, Point, Position, Question, Sieve,
+    statements_start,
 };
 use psibound_tasks::Checkpoints;
 
@@ -19,6 +20,17 @@ pub static SIEVE: LazyLock<Checkpoints> = LazyLock::new(Checkpoints::default);
 /// What `table --format slices` makes of the published certificate, which would take too long to check each time.
 pub fn published() -> Envelope {
     serde_json::from_str(include_str!("../results/slices.json")).expect("a test reads it")
+}
+
+/// The same, unless the sieve answers all these alone. Reading it would then take longer than answering.
+pub fn published_for(questions: &[Question]) -> Envelope {
+    let reach = |it: &Question| Point::new(SIEVE.reach(it.function, it.classes).into()).into();
+    let is_sieved = |it: &Question| it.form != Form::NthPrime && it.to.is_some_and(|to| to <= reach(it));
+    if questions.iter().all(is_sieved) {
+        Envelope::blank(Family::Psi, Classes::default())
+    } else {
+        published()
+    }
 }
 
 /// The classes that are asked about. They can be no more than a job has.

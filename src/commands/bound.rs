@@ -16,7 +16,7 @@ use crate::exit::bad_input;
 use crate::input::points::{self, Points};
 use crate::options::end::OrInfinity;
 use crate::output::{note, print};
-use crate::question::{Manner, Range, Subject, classes, published};
+use crate::question::{Manner, Range, Subject, classes, published_for};
 use crate::real::Real;
 use crate::source::{Source, json};
 
@@ -107,7 +107,7 @@ impl Ask {
                 Source::File(path, &certificate)
             }
             None => {
-                envelope = published();
+                envelope = published_for(&questions);
                 Source::Published(&envelope)
             }
         };

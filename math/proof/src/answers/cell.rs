@@ -48,19 +48,18 @@ impl Span {
         self.fading(Interval::from(1) / &self.y)
     }
 
-    /// Its ends, which show what no cut can improve, and its two halves in log x.
-    fn parts(&self) -> Vec<Self> {
-        let [from, to] = self.x.ends();
-        let point = |x| Self::new(x, Some(x));
-        if self.is_endless && self.y.upper() < Position::MOST_LOG {
-            let middle = &from * &from;
-            vec![point(&from), Self::new(&from, Some(&middle)), Self::new(&middle, None)]
-        } else if !self.is_endless && !self.is_point() {
-            let middle = (&from * &to).sqrt();
-            vec![point(&from), Self::new(&from, Some(&middle)), Self::new(&middle, Some(&to)), point(&to)]
-        } else {
-            Vec::new()
+    /// Its two halves in log x, and the point between them. Points show what no cut can improve, so with `with_ends` it
+    /// has its ends too.
+    fn parts(&self, with_ends: bool) -> Vec<Self> {
+        if self.is_point() || self.is_endless && self.y.upper() > Position::MOST_LOG {
+            return Vec::new();
         }
+        let [from, to] = self.x.ends();
+        let middle = if self.is_endless { &from * &from } else { (&from * &to).sqrt() };
+        let (point, to) = (|x| Self::new(x, Some(x)), Some(&to).filter(|_| !self.is_endless));
+        let halves = [Self::new(&from, Some(&middle)), point(&middle), Self::new(&middle, to)];
+        let [first, last] = [Some(&from), to].map(|end| end.filter(|_| with_ends).map(point));
+        first.into_iter().chain(halves).chain(last).collect()
     }
 }
 
@@ -102,6 +101,7 @@ impl Line {
 /// Bounds on some quantity on a span, from a line that holds there.
 pub type Measure<'a> = &'a dyn Fn(&Span, &Line) -> Interval;
 
+type Lines<'a> = dyn Fn(&Span, bool) -> Vec<Line> + 'a;
 type Later<'a> = Box<dyn FnOnce() -> Vec<Cell<'a>> + 'a>;
 
 pub struct Cell<'a> {
@@ -119,15 +119,17 @@ impl<'a> Cell<'a> {
         Self { span, lines, is_exact: false, parts: LazyCell::new(Box::new(parts)) }
     }
 
-    /// One that is halved for as long as that helps.
-    pub fn halved(span: Span, lines: Rc<dyn Fn(&Span) -> Vec<Line> + 'a>) -> Self {
-        let (whole, own) = (span.clone(), lines(&span));
+    /// One that is halved for as long as that helps. `lines` is told whether a span is the whole.
+    pub fn halved(span: Span, lines: impl Fn(&Span, bool) -> Vec<Line> + 'a) -> Self {
+        Self::part(span, Rc::new(lines), true)
+    }
+
+    fn part(span: Span, lines: Rc<Lines<'a>>, is_whole: bool) -> Self {
+        let (whole, own) = (span.clone(), lines(&span, is_whole));
         let is_known = !own.is_empty();
         let parts = move || {
-            if is_known { whole.parts() } else { Vec::new() }
-                .into_iter()
-                .map(|it| Self::halved(it, lines.clone()))
-                .collect()
+            let spans = if is_known { whole.parts(is_whole) } else { Vec::new() };
+            spans.into_iter().map(|it| Self::part(it, lines.clone(), false)).collect()
         };
         Self::new(span, own, parts)
     }

@@ -126,18 +126,31 @@ impl<'a> Cover<'a> {
         let before = (self.function == Function::PRIME_GAP)
             .then(|| over(&self.rows, Function::THETA, earlier, to))
             .flatten();
+        // The higher powers change too little within a row to be worth bounding on each slice.
+        let powers = Rc::new(self.powers(&span));
         let lines = move |span: &Span, range: Range| {
-            let before = before.map(|range| Line::flat(range.interval()));
-            Vec::from_iter(self.derive(span, Line::flat(range.interval()), before, &|| self.tail_on_rows()))
+            let (line, before) =
+                (Line::flat(range.interval()), before.map(|range| Line::flat(range.interval())));
+            Vec::from_iter(self.derive(span, line, before, &powers, &|| self.tail_on_rows()))
         };
-        let flat = move |(span, range)| Cell::halved(span, Rc::new(move |span| lines(span, range)));
+        let own = lines(&span, range);
+        let flat = move |(span, range)| {
+            let lines = lines.clone();
+            Cell::halved(span, move |span, _| lines(span, range))
+        };
         if !row.is_analytic() {
             return flat((span, range));
         }
-        let (own, whole) = (lines(&span, range), span.clone());
+        let whole = span.clone();
         Cell::new(span, own, move || {
             row.slices(self.function.tabled(), &whole).into_iter().map(flat).collect()
         })
+    }
+
+    /// If the function is derived with them, and the span starts late enough for that.
+    fn powers(&self, span: &Span) -> Option<Powers> {
+        let is_needed = self.function != Function::PSI && self.function.tabled() == Function::PSI;
+        (is_needed && span.y.lower() >= 14.0).then(|| Powers::new(span, self.squares(span)))
     }
 
     /// The function's line, from that of the function in the table.
@@ -146,14 +159,13 @@ impl<'a> Cover<'a> {
         span: &Span,
         line: Line,
         before: Option<Line>,
+        powers: &Option<Powers>,
         tail: &dyn Fn() -> Option<Tail>,
     ) -> Option<Line> {
-        let powers = || Powers::new(span, self.squares(span));
         Some(match self.function.main_term {
             _ if self.function == self.function.tabled() => line,
-            _ if span.y.lower() < 14.0 => return None,
-            MainTerm::Mertens(sum) => mertens(sum, span, &line, &tail()?, &powers()),
-            MainTerm::Zero { .. } => powers().line(span),
+            MainTerm::Mertens(sum) => mertens(sum, span, &line, &tail()?, powers.as_ref()?),
+            MainTerm::Zero { .. } => powers.as_ref()?.line(span),
             _ => gap(span, &line, &before?),
         })
     }
@@ -235,7 +247,7 @@ impl<'a> Cover<'a> {
     fn continued(&self, span: Span, from: Position) -> Cell<'_> {
         let anchor = self.function.summed().map(|summed| self.anchor(summed, from.capped()));
         let applies = from >= LEAST_ANALYTIC.into() && !matches!(anchor, Some(None));
-        let lines = move |span: &Span| match self.envelope.family.has_residues() {
+        let lines = move |span: &Span, is_whole| match self.envelope.family.has_residues() {
             _ if !applies => Vec::new(),
             true => {
                 let lines = self.envelope.lines[self.function].iter();
@@ -243,31 +255,35 @@ impl<'a> Cover<'a> {
                     .map(|it| Line::new(Interval::from(it.constant.get()).symmetric(), it.slope.get().into()))
                     .collect()
             }
-            false => self.of_zeros(span, anchor.flatten()),
+            false => self.of_zeros(span, anchor.flatten(), is_whole),
         };
-        Cell::halved(span, Rc::new(lines))
+        Cell::halved(span, lines)
     }
 
     /// The lines of ψ's family that need no row.
-    fn of_zeros(&self, span: &Span, anchor: Option<Anchor>) -> Vec<Line> {
+    fn of_zeros(&self, span: &Span, anchor: Option<Anchor>, is_whole: bool) -> Vec<Line> {
         let (function, moduli, most) = (self.function.tabled(), self.classes().moduli, self.most_height());
         // A derived function needs the bounds to hold a little earlier.
         let y = if function == self.function { span.start() } else { span.start() - BEFORE };
         if !self.continues || most.is_some_and(|most| most < LEAST_HEIGHT) || y.upper() < 13.815_51 {
             return Vec::new();
         }
+        let powers = self.powers(span);
         let derive = |line: Line, tail: &dyn Fn(&Line) -> Tail| {
-            self.derive(span, line.clone(), Some(line.clone()), &|| Some(tail(&line)))
+            self.derive(span, line.clone(), Some(line.clone()), &powers, &|| Some(tail(&line)))
         };
         // The remainder's bound is widest at the upper end, and the relative one at the lower.
-        let aims = &span.y.ends()[..if span.is_endless || span.is_point() { 1 } else { 2 }];
+        let aims = match self.basis {
+            Basis::Decaying if y.lower() > 4.0 * LEAST_DECAYING => 0,
+            _ => 1 + usize::from(is_whole && !span.is_endless && !span.is_point()),
+        };
         let best_at = |aim: &Interval| {
             let height = |modulus| self.checked(best_height(modulus, aim, most));
             derive(termwise(function, moduli, &y, height, anchor), &|line| {
                 Tail::smoothed(&height(1), line, &y)
             })
         };
-        let mut lines: Vec<_> = aims.iter().filter_map(best_at).collect();
+        let mut lines: Vec<_> = span.y.ends()[..aims].iter().filter_map(best_at).collect();
         if self.basis == Basis::Riemann && span.is_endless && y.lower() >= LEAST_SQUARED {
             self.draw_on(Basis::Riemann);
             lines.extend(derive(squared(&span.start()), &|_| Tail::exact(&y)));

@@ -1,5 +1,7 @@
 //! Branch and bound over cells. Wherever a search stops, its result is true; going on only sharpens it.
 
+use std::slice::from_ref;
+
 use psibound_numerics::Interval;
 
 use super::cell::{Cell, Measure, Span};
@@ -8,8 +10,8 @@ use crate::numbers::Range;
 /// A part of a range, with a cell for each source of bounds on all of it.
 pub type Piece<'a> = Vec<Cell<'a>>;
 
-/// Of one cell and all its parts, in one search.
-const MOST_CUTS: usize = 3000;
+/// In one search.
+const MOST_CUTS: usize = 1000;
 /// A search ends when further cuts could gain no more than this share.
 const ENOUGH: f64 = 1e-7;
 
@@ -36,27 +38,37 @@ fn both_sides(pieces: &[Piece], measure: Measure, is_remainder: bool) -> Range {
 }
 
 fn supremum(pieces: &[Piece], bound: &dyn Fn(&Cell) -> f64, is_remainder: bool) -> f64 {
-    let least = |piece: &Piece, of: &dyn Fn(&Cell) -> f64| piece.iter().map(of).fold(f64::INFINITY, f64::min);
-    let mut pieces: Vec<_> = pieces.iter().map(|piece| (least(piece, bound), piece)).collect();
-    pieces.sort_by(|a, b| b.0.total_cmp(&a.0));
-    pieces.into_iter().fold(f64::NEG_INFINITY, |worst, (rough, piece)| match rough > worst {
-        true => worst.max(least(piece, &|cell| refine(cell, bound, worst, is_remainder))),
-        false => worst,
-    })
+    refine(pieces.iter().map(Vec::as_slice), f64::NEG_INFINITY, bound, is_remainder)
 }
 
-/// Cuts the worst part, until its bound is at most `floor`, or barely above that of a part that has no parts.
-fn refine(cell: &Cell, bound: &dyn Fn(&Cell) -> f64, mut floor: f64, is_remainder: bool) -> f64 {
-    let mut open = vec![(bound(cell), cell)];
+/// Cuts the worst part, until its bound is at most `floor`, or barely above one that no cut can lower.
+fn refine<'a, 'b: 'a>(
+    pieces: impl Iterator<Item = &'a [Cell<'b>]>,
+    mut floor: f64,
+    bound: &dyn Fn(&Cell) -> f64,
+    is_remainder: bool,
+) -> f64 {
+    let least =
+        |piece: &[Cell], of: &dyn Fn(&Cell) -> f64| piece.iter().map(of).fold(f64::INFINITY, f64::min);
+    // A piece that is settled has no cells left.
+    let mut open: Vec<_> = pieces.map(|piece| (least(piece, bound), piece)).collect();
+    open.sort_by(|a, b| a.0.total_cmp(&b.0));
     for cuts in 0.. {
-        let (worst, cell) = open.pop().expect("a cell is only replaced by its parts");
-        let is_close = worst.is_finite() && worst - floor <= ENOUGH * worst.abs();
-        if is_close || cuts == MOST_CUTS || is_remainder && cell.is_exact || cell.parts.is_empty() {
-            return worst;
-        }
-        for part in cell.parts.iter() {
-            let bound = bound(part).min(worst);
-            if part.span.is_point() {
+        let (worst, piece) = open.pop().expect("a cell is only replaced by its parts");
+        let parts = match piece {
+            _ if cuts == MOST_CUTS || worst.is_finite() && worst - floor <= ENOUGH * worst.abs() => {
+                return worst;
+            }
+            [] => return worst,
+            [cell] if is_remainder && cell.is_exact || cell.parts.is_empty() => return worst,
+            [cell] => Vec::from_iter(cell.parts.iter().map(|part| (bound(part).min(worst), from_ref(part)))),
+            _ => vec![(
+                least(piece, &|cell| refine([from_ref(cell)].into_iter(), floor, bound, is_remainder)),
+                &[][..],
+            )],
+        };
+        for (bound, part) in parts {
+            if part.iter().all(|cell| cell.span.is_point()) {
                 floor = floor.max(bound);
             }
             open.insert(open.partition_point(|it| it.0 <= bound), (bound, part));

@@ -1,7 +1,5 @@
 //! What an answer asks of a sieve, and the cells that it makes of that.
 
-use std::rc::Rc;
-
 use psibound_numerics::Interval;
 
 use super::cell::{Cell, Line, Span};
@@ -58,11 +56,11 @@ impl<'a> Sieved<'a> {
         let main_term = self.function.main_term;
         let phis = self.classes.moduli.phis().map(Interval::from);
         let values = phis.each_ref().map(|phi| main_term.value(&n.into(), self.at(n), phi));
-        let line = move |span: &Span| {
+        let line = move |span: &Span, _| {
             let [least, most] = [0, 1].map(|i| main_term.remainder(&span.x, &values[i], &phis[i]));
             vec![Line::flat(least.hull(&most))]
         };
-        Cell::halved(Span::new(&n.into(), Some(&(n + 1).into())), Rc::new(line))
+        Cell::halved(Span::new(&n.into(), Some(&(n + 1).into())), line)
     }
 }
 

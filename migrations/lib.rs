@@ -34,6 +34,7 @@ pub const ALL: &[Migration] = migrations![
     "0008_seals",
     "0009_counts_across_jobs",
     "0010_counts_of_characters",
+    "0011_first_pending",
 ];
 
 #[test]

@@ -196,8 +196,10 @@ async fn end(
 /// Works out a job's running totals from its tasks. One that is audited costs twice. A reused one may be
 /// marked for an audit in case it is computed again, and counts as audited only if it has had one here.
 pub(super) async fn recount(db: &mut Connection, job: u64) -> Result<()> {
-    let recount = "
-        UPDATE jobs SET
+    let recount = concat!(
+        "UPDATE jobs SET first_pending = ",
+        queue::first_pending!(0),
+        ",
             (tasks_done, zeros_done, cost_total, cost_done) = (
                 SELECT count(*) FILTER (WHERE done), coalesce(sum(zeros) FILTER (WHERE done), 0),
                        coalesce(sum(cost), 0), coalesce(sum(cost) FILTER (WHERE done), 0)
@@ -209,7 +211,8 @@ pub(super) async fn recount(db: &mut Connection, job: u64) -> Result<()> {
             (tasks_reused, cost_reused) = (
                 SELECT count(*), coalesce(sum(cost), 0) FROM tasks JOIN outcomes USING (job_id, position)
                 WHERE job_id = $1 AND worker_id IS NULL AND auditor_id IS NULL)
-        WHERE id = $1";
+        WHERE id = $1"
+    );
     db.run(recount, &[&job]).await?;
     Ok(())
 }

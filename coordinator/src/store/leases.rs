@@ -126,11 +126,17 @@ async fn held(db: &mut Connection, worker: &Asker, clock: Clock) -> Result<Optio
 ///   a broken worker may be the first to return, and must not use up the task's tries.
 /// - A worker that lacks the job's files gets no task that reads them.
 ///
-/// `+ 0` keeps the planner from the index on memory, with which it would sort every pending task.
+/// The search starts at $7. A worker that is too small or too hurried for every task is spared it.
+/// `+ 0` keeps the planner from the indexes on memory and cost, with which it would sort every pending task.
 const TAKE: &str = "
     UPDATE tasks SET state = 'running' WHERE job_id = $1 AND position = (
         SELECT position FROM tasks t
-        WHERE job_id = $1 AND state = 'pending' AND memory + 0 <= $3 AND cost <= $4
+        WHERE job_id = $1 AND state = 'pending' AND memory + 0 <= $3 AND cost + 0 <= $4
+          AND position BETWEEN $7 AND CASE
+                WHEN (SELECT memory <= $3 AND cost <= $4 FROM tasks WHERE job_id = $1 AND position = $7)
+                  OR ((SELECT min(memory) FROM tasks WHERE job_id = $1 AND state = 'pending') <= $3 AND
+                      (SELECT min(cost) FROM tasks WHERE job_id = $1 AND state = 'pending') <= $4)
+                THEN 2147483647 ELSE -1 END
           AND NOT (reads_files AND EXISTS (SELECT 1 FROM without_files WHERE job_id = $1 AND worker_id = $2))
           AND (claims = 0 OR $5 OR NOT EXISTS (
                 SELECT 1 FROM claims c WHERE c.job_id = $1 AND c.position = t.position
@@ -171,22 +177,21 @@ async fn take(
 }
 
 async fn choose(db: &mut Connection, worker: &Asker, ask: Ask, clock: Clock) -> Result<Option<Answer>> {
-    let jobs: Vec<(i64, f64, f64, f64)> = db
+    let jobs: Vec<(i64, i64, f64, f64, f64)> = db
         .all(
-            "SELECT id, lead, spent_cost, spent_seconds FROM jobs
-             WHERE active AND numerics_version <= $1 AND id = coalesce($2, id)
-               AND EXISTS (SELECT 1 FROM tasks WHERE job_id = jobs.id AND state = 'pending')
+            "SELECT id, first_pending, lead, spent_cost, spent_seconds FROM jobs
+             WHERE active AND numerics_version <= $1 AND id = coalesce($2, id) AND first_pending < tasks_total
              ORDER BY lead, id",
             &[&NUMERICS_VERSION, &worker.only_job],
         )
         .await?;
     let core_seconds = ask.time_left_ms.map(|left| left as f64 / 1e3 * worker.threads as f64);
     let shunned_since = clock.now - SHUNNED_LEASES * clock.lease;
-    for (job, lead, spent_cost, spent_seconds) in jobs {
+    for (job, first, lead, spent_cost, spent_seconds) in jobs {
         let most_cost =
             core_seconds.map_or(f64::MAX, |left| forecast::affordable(left, spent_cost, spent_seconds));
-        let values: [&dyn Argument; 6] =
-            [&job, &worker.id, &worker.memory, &most_cost, &ask.solo, &shunned_since];
+        let values: [&dyn Argument; 7] =
+            [&job, &worker.id, &worker.memory, &most_cost, &ask.solo, &shunned_since, &first];
         let Some(Taken { row, claims }) = take(db, job.cast_unsigned(), &values, clock).await? else {
             continue;
         };
@@ -200,9 +205,12 @@ async fn choose(db: &mut Connection, worker: &Asker, ask: Ask, clock: Clock) -> 
         );
         // A job that was passed over saves up no claim on the future.
         let share: Statement = (
-            "UPDATE jobs SET state = CASE id WHEN $1 THEN 'running' ELSE state END,
-                             lead = CASE WHEN id = $1 THEN $2 WHEN lead > $3 THEN lead - $3 ELSE 0 END
-             WHERE active AND (id = $1 OR (lead > 0 AND $3 > 0))",
+            concat!(
+                "UPDATE jobs SET state = CASE id WHEN $1 THEN 'running' ELSE state END,
+                     lead = CASE WHEN id = $1 THEN $2 WHEN lead > $3 THEN lead - $3 ELSE 0 END, first_pending = ",
+                queue::first_pending!("first_pending"),
+                " WHERE active AND (id = $1 OR (lead > 0 AND $3 > 0))"
+            ),
             &[&job, &cost, &lead],
         );
         let (token,) = db.together(&[share], grant).await?;
@@ -238,5 +246,6 @@ async fn expire(db: &mut Connection, clock: Clock) -> Result<Vec<(TaskId, u64)>>
     for worker in silent.into_iter().map(|(worker,)| worker.cast_unsigned()) {
         freed.extend(queue::revoke(db, worker).await?.map(|task| (task, worker)));
     }
+    queue::find_starts(db).await?;
     Ok(freed)
 }

@@ -84,7 +84,7 @@ pub(super) async fn withdraw(db: &mut Connection, mut tasks: Vec<TaskId>) -> Res
 
 async fn take_back(db: &mut Connection, task: TaskId) -> Result<()> {
     db.run("DELETE FROM outcomes WHERE job_id = $1 AND position = $2", &[&task.job, &task.position]).await?;
-    queue::requeue(db, task).await
+    queue::requeue_before_recount(db, task).await
 }
 
 async fn reopen(db: &mut Connection, jobs: BTreeSet<u64>) -> Result<()> {

@@ -47,6 +47,28 @@ async fn a_task_must_fit_the_time_left_on_the_workers_threads() {
 }
 
 #[tokio::test]
+async fn a_task_that_was_passed_over_or_hidden_by_damage_is_still_handed_out() {
+    on_both(&costly_job(), async |store| {
+        // Only the first task is then out of a hurried worker's reach.
+        let mut plan = store.plan(1).await.unwrap();
+        plan.tasks.reverse();
+        let seconds = plan.tasks[0].cost();
+        store.cancel(1, at(0)).await.unwrap();
+        store.submit(NewJob::new(plan, Vec::new(), Vec::new()).unwrap(), at(0)).await.unwrap();
+        let hurried = Ask { time_left_ms: Some((seconds * 1e3 / 2.0) as u64), ..ask(1) };
+        assert_eq!(store.offer(hurried, 0).await.unwrap().position, 1);
+        assert_eq!(store.take(3, 0).await.position, 0);
+        store.drain(3, true).await.unwrap();
+
+        store.sql("UPDATE jobs SET first_pending = tasks_total").await;
+        assert_eq!(store.offer(ask(2), 0).await, None);
+        store.expire(at(0)).await.unwrap();
+        assert_eq!(store.take(2, 0).await.position, 0);
+    })
+    .await;
+}
+
+#[tokio::test]
 async fn jobs_share_a_worker_by_cost() {
     let jobs = [costly_job(), Job::up_to("1e9".parse().unwrap())];
     let plans = jobs.each_ref().map(|job| Plan::new(job).unwrap());

@@ -3,6 +3,9 @@
 //!
 //! The phase of a Dirichlet L-function differs from it by a line, and by less than e^{−πt}.
 
+use std::cell::RefCell;
+use std::collections::VecDeque;
+
 use psibound_numerics::rounding::TURN;
 use psibound_numerics::simd::*;
 use psibound_numerics::{Bound, ComplexExp, Interval, horner};
@@ -58,6 +61,49 @@ impl Line {
     }
 }
 
+/// The coefficients of θ̃(centre + span·v)/2π in v, and a bound on the omitted ones.
+type Taylor = (Vec<Interval>, Bound);
+
+/// With ρ = span/centre ≤ 1/4, the kth Taylor coefficient from the second on is at most
+/// centre·(2ρ)ᵏ/4, so it and all after it add up to at most twice that: docs/mathematics/rounding.md#phases.
+fn taylor(centre: &Interval, span: &Interval) -> Taylor {
+    let (turn, rho) = (Interval::pi() * 2, span / centre);
+    assert!(rho.upper() <= 0.25 && centre.lower() >= 10.0);
+    let log = (centre / &turn).ln();
+    let mut coefficients = vec![series(centre, &log) / &turn];
+    let (mut tail, mut power) = (tail(centre), Interval::from(1));
+    let mut omitted = centre.magnitude() * rho.magnitude();
+    for k in 1.. {
+        power = -power * &rho;
+        (0..3).for_each(|i| tail[i] = &tail[i] * (2 * i + k) / k);
+        let main = if k == 1 { span * &log / 2 } else { &power * centre / (2 * k * (k - 1)) };
+        coefficients.push((main + &power * tail.iter().cloned().sum::<Interval>()) / &turn);
+        omitted = omitted * rho.magnitude() * 2.0;
+        if omitted < Bound::ROUNDING {
+            break;
+        }
+    }
+    (coefficients, omitted)
+}
+
+/// The same from a thread's memory. The characters of a conductor have the same blocks, and at low heights a block's
+/// series takes longer than its zeros.
+fn remembered(centre: &Interval, span: &Interval) -> Taylor {
+    const MOST: usize = 64;
+    thread_local!(static KNOWN: RefCell<VecDeque<([f64; 4], Taylor)>> = RefCell::default());
+    let key = [centre.lower(), centre.upper(), span.lower(), span.upper()];
+    // Only doubles are told apart by their ends.
+    if key[0] != key[1] || key[2] != key[3] {
+        return taylor(centre, span);
+    }
+    KNOWN.with_borrow_mut(|known| {
+        let found = known.iter().position(|it| it.0 == key).and_then(|place| known.remove(place));
+        known.truncate(MOST - 1);
+        known.push_front(found.unwrap_or_else(|| (key, taylor(centre, span))));
+        known[0].1.clone()
+    })
+}
+
 /// θ̃(centre + span·v)/2π modulo 1, for v in [−1, 1] with at most 22 bits.
 pub struct Phase {
     /// The bulk of the slope, short enough for its product with v to be exact.
@@ -68,25 +114,9 @@ pub struct Phase {
 }
 
 impl Phase {
-    /// With ρ = span/centre ≤ 1/4, the kth Taylor coefficient from the second on is at most
-    /// centre·(2ρ)ᵏ/4, so it and all after it add up to at most twice that: docs/mathematics/rounding.md#phases.
     pub fn new(centre: &Interval, span: &Interval, shift: Option<&Line>) -> Self {
-        let (turn, rho) = (Interval::pi() * 2, span / centre);
-        assert!(rho.upper() <= 0.25 && centre.lower() >= 10.0);
-        let log = (centre / &turn).ln();
-        let mut coefficients = vec![series(centre, &log) / &turn];
-        let (mut tail, mut power) = (tail(centre), Interval::from(1));
-        let mut omitted = centre.magnitude() * rho.magnitude();
-        for k in 1.. {
-            power = -power * &rho;
-            (0..3).for_each(|i| tail[i] = &tail[i] * (2 * i + k) / k);
-            let main = if k == 1 { span * &log / 2 } else { &power * centre / (2 * k * (k - 1)) };
-            coefficients.push((main + &power * tail.iter().cloned().sum::<Interval>()) / &turn);
-            omitted = omitted * rho.magnitude() * 2.0;
-            if omitted < Bound::ROUNDING {
-                break;
-            }
-        }
+        let (mut coefficients, omitted) =
+            if shift.is_some() { remembered(centre, span) } else { taylor(centre, span) };
         for (coefficient, more) in
             coefficients.iter_mut().zip(shift.into_iter().flat_map(|it| it.in_turns(centre, span)))
         {

@@ -52,23 +52,22 @@ pub(crate) async fn admit(store: &Store, certificate: Certificate, name: &str) -
             unfinished = Some(tally.id);
         }
         let certificate = certificate.clone();
-        if let Some(why) = aside(move || contradiction(&stored, &certificate)).await? {
+        if let Some(why) = aside(move || contradiction(stored, &certificate)).await? {
             return Err(Error::Rejected(format!("{name} contradicts {why}")));
         }
     }
-    let job = aside(move || NewJob::imported(&certificate)).await??;
+    let job = aside(move || NewJob::imported(Arc::unwrap_or_clone(certificate))).await??;
     match unfinished {
         Some(id) if store.supply(id, &job).await? => Ok(Queued { id, existed: true }),
         _ => Ok(Queued { id: store.submit(job, store.clock(Duration::ZERO)).await?, existed: false }),
     }
 }
 
-fn contradiction(stored: &Results, certificate: &Certificate) -> Option<String> {
-    let what = psibound_tasks::contradiction(
-        &Certificate::new(stored.plan(), stored.outcomes()).ok()?,
-        certificate,
-    )?;
-    let (id, origin) = (stored.status().id, stored.outcomes().iter().flatten().find_map(|it| it.origin()));
+fn contradiction(stored: Results, certificate: &Certificate) -> Option<String> {
+    let (id, (plan, outcomes)) = (stored.status().id, stored.into_parts());
+    let stored = Certificate::of(plan, outcomes).ok()?;
+    let what = psibound_tasks::contradiction(&stored, certificate)?;
+    let origin = stored.finished().find_map(|it| it.1.origin());
     let origin = origin.map_or(String::new(), |origin| format!(", which has outcomes from {origin}"));
     Some(format!("job {id}{origin}: {what}. If that job is the false one, `psibound delete {id}` removes it"))
 }

@@ -41,16 +41,17 @@ impl NewJob {
                 .take((share * order.len() as f64).ceil() as usize)
                 .for_each(|&place| audited[place] = true);
         }
-        let finished = plan.tasks.iter().zip(&outcomes).zip(0..);
-        let finished = finished
-            .filter_map(|((task, outcome), position)| Some(sealed(position, task, outcome.as_ref()?)));
+        let finished = plan.tasks.iter().zip(outcomes).zip(0..);
+        let finished =
+            finished.filter_map(|((task, outcome), position)| Some(sealed(position, task, &outcome?)));
         let finished = finished.collect::<Result<_>>()?;
         Ok(Self { packed: plans::pack(&plan)?, plan, finished, audited, order: done, sources, summary: None })
     }
 
-    pub fn imported(certificate: &Certificate) -> Result<Self> {
+    pub fn imported(certificate: Certificate) -> Result<Self> {
         let summary = Summary::of(certificate.table(), certificate.outcomes().iter().all(Option::is_some));
-        let job = Self::new(certificate.plan().clone(), certificate.outcomes().to_vec(), Vec::new())?;
+        let (plan, outcomes) = certificate.into_work();
+        let job = Self::new(plan, outcomes, Vec::new())?;
         Ok(Self { order: Vec::new(), summary: Some(summary), ..job })
     }
 }

@@ -107,9 +107,11 @@ impl Connection {
         rows: &[[Value<'_>; N]],
         or_else: &'static str,
     ) -> sqlx::Result<()> {
+        // SQLite looks up each numbered parameter among all the others.
+        let is_numbered = matches!(self, Self::Postgres(_));
+        let parameter = |number| if is_numbered { format!("${number}") } else { "?".into() };
         for rows in rows.chunks(BULK) {
-            let tuple =
-                |row| (1..=N).map(|column| format!("${}", row * N + column)).collect::<Vec<_>>().join(",");
+            let tuple = |row| Vec::from_iter((1..=N).map(|column| parameter(row * N + column))).join(",");
             let tuples = (0..rows.len()).map(tuple).collect::<Vec<_>>().join("),(");
             let sql = AssertSqlSafe(format!("{into} VALUES ({tuples}) {or_else}"));
             self.execute(sql.into_sql_str(), rows.concat()).await?;

@@ -232,7 +232,7 @@ async fn an_imported_outcome_counts_as_audited_only_once_it_is_redone() {
         miscount(&mut wrong);
         let outcomes = vec![Some(serde_json::from_value(wrong).unwrap()), None];
         let certificate = Certificate::new(&Plan::new(&job(1.0)).unwrap(), &outcomes).unwrap();
-        let import = NewJob::imported(&certificate).unwrap();
+        let import = NewJob::imported(certificate.clone()).unwrap();
         let id = store.submit(import, at(0)).await.unwrap();
         let counts = async || {
             let status = store.status(id).await;
@@ -276,7 +276,7 @@ async fn the_least_audit_takes_the_lowest_band_and_is_recorded_through_an_import
         let (plan, outcomes) = crate::Results::load(store, 1).await.unwrap().into_parts();
         let json = Certificate::new(&plan, &outcomes).unwrap().to_json();
         let imported = store
-            .submit(NewJob::imported(&crate::jobs::import::read(json.as_bytes()).unwrap()).unwrap(), at(0))
+            .submit(NewJob::imported(crate::jobs::import::read(json.as_bytes()).unwrap()).unwrap(), at(0))
             .await
             .unwrap();
         let (plan, outcomes) = crate::Results::load(store, imported).await.unwrap().into_parts();

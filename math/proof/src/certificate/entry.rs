@@ -14,7 +14,7 @@ pub struct Entry {
     outcome: Option<Outcome>,
     checksum: String,
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub numerics_version: Option<u32>,
+    numerics_version: Option<u32>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     audited_by: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -80,10 +80,25 @@ impl Entry {
             Ok(())
         }
     }
+}
 
-    pub fn into_parts(self) -> (Task, Option<Outcome>) {
-        let (version, audited) =
-            (self.numerics_version.unwrap_or(NUMERICS_VERSION), self.audited_by.is_some());
-        (self.task, self.outcome.map(|it| it.with_history(version, audited).with_provenance(self.provenance)))
+/// A file's entries, in the form in which a certificate keeps them.
+#[derive(Default)]
+pub struct Entries {
+    pub tasks: Vec<Task>,
+    pub outcomes: Vec<Option<Outcome>>,
+    /// The places of the outcomes that name no numerics version.
+    pub unversioned: Vec<usize>,
+}
+
+impl Entries {
+    pub fn push(&mut self, entry: Entry) {
+        let Entry { task, outcome, numerics_version, audited_by, provenance, .. } = entry;
+        if outcome.is_some() && numerics_version.is_none() {
+            self.unversioned.push(self.tasks.len());
+        }
+        let (version, audited) = (numerics_version.unwrap_or(NUMERICS_VERSION), audited_by.is_some());
+        self.tasks.push(task);
+        self.outcomes.push(outcome.map(|it| it.with_history(version, audited).with_provenance(provenance)));
     }
 }

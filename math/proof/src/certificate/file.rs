@@ -8,7 +8,7 @@ use serde::{Deserialize, Deserializer};
 use serde_json::Value;
 use serde_json::value::RawValue;
 
-use super::entry::Entry;
+use super::entry::{Entries, Entry};
 use super::error::{CertificateError, invalid};
 use super::stated::StatedTable;
 use crate::theorems::Reliance;
@@ -27,7 +27,7 @@ pub struct File {
     pub relies_on: Vec<Reliance>,
     pub table: StatedTable,
     pub rows: Vec<Row>,
-    pub tasks: Vec<Entry>,
+    pub entries: Entries,
     pub beside: Vec<Self>,
 }
 
@@ -46,7 +46,7 @@ struct Parts<'a> {
     #[serde(rename = "budgets")]
     _budgets: IgnoredAny,
     rows: &'a RawValue,
-    tasks: Entries,
+    tasks: Checked,
     #[serde(default)]
     beside: Vec<&'a RawValue>,
 }
@@ -81,7 +81,7 @@ impl File {
             relies_on: part("relies_on", parts.relies_on, MOST_FIELD)?,
             table: part("table", parts.table, MOST_FIELD)?,
             rows: part("rows", parts.rows, MOST_FIELD)?,
-            tasks: parts.tasks.0?,
+            entries: parts.tasks.0?,
             beside: beside.collect::<Result<_, _>>()?,
         })
     }
@@ -113,15 +113,15 @@ fn part<T: DeserializeOwned>(place: &str, text: &RawValue, most: usize) -> Resul
 }
 
 /// The tasks, each checked as it is read, or the first fault among them.
-struct Entries(Result<Vec<Entry>, CertificateError>);
+struct Checked(Result<Entries, CertificateError>);
 
-impl<'de> Deserialize<'de> for Entries {
+impl<'de> Deserialize<'de> for Checked {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_seq(Self(Ok(Vec::new())))
+        deserializer.deserialize_seq(Self(Ok(Entries::default())))
     }
 }
 
-impl<'de> Visitor<'de> for Entries {
+impl<'de> Visitor<'de> for Checked {
     type Value = Self;
 
     fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
@@ -131,8 +131,9 @@ impl<'de> Visitor<'de> for Entries {
     fn visit_seq<A: SeqAccess<'de>>(mut self, mut items: A) -> Result<Self, A::Error> {
         while let Some(text) = items.next_element::<&RawValue>()? {
             self.0 = self.0.and_then(|mut entries| {
-                let entry: Entry = part(&format!("tasks[{}]", entries.len()), text, MOST_TASK)?;
-                entry.check(entries.len())?;
+                let place = entries.tasks.len();
+                let entry: Entry = part(&format!("tasks[{place}]"), text, MOST_TASK)?;
+                entry.check(place)?;
                 entries.push(entry);
                 Ok(entries)
             });

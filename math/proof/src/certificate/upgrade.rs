@@ -6,8 +6,12 @@ use crate::table::Table;
 
 /// An outcome without a numerics version of its own has the file's.
 pub fn upgrade_tasks(file: &mut File) {
-    for entry in &mut file.tasks {
-        entry.numerics_version.get_or_insert(file.numerics_version);
+    for &place in &file.entries.unversioned {
+        let outcome = &mut file.entries.outcomes[place];
+        *outcome = outcome.take().map(|outcome| {
+            let is_audited = outcome.is_audited();
+            outcome.with_history(file.numerics_version, is_audited)
+        });
     }
 }
 

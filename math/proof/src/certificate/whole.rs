@@ -8,7 +8,7 @@ use std::path::Path;
 
 use serde_json::json;
 
-use super::entry::Entry;
+use super::entry::{Entries, Entry};
 use super::error::{CertificateError, invalid};
 use super::file::{FORMAT, File, in_part, write};
 use super::upgrade::{upgrade_table, upgrade_tasks};
@@ -147,7 +147,7 @@ impl Certificate {
 
     fn check_under(theory: &Theory, mut file: File) -> Result<Self, CertificateError> {
         upgrade_tasks(&mut file);
-        let (tasks, outcomes): (Vec<_>, Vec<_>) = file.tasks.into_iter().map(Entry::into_parts).unzip();
+        let Entries { tasks, outcomes, .. } = file.entries;
         let plan = Plan { job: file.job, rows: file.rows, tasks };
         plan.validate().map_err(|(place, what)| invalid(place, what))?;
         let table = Table::under(theory, plan.job.moduli.into(), &plan, &outcomes)?;
@@ -229,6 +229,11 @@ impl Certificate {
     /// A place for each task's outcome. A partial certificate has empty ones.
     pub fn outcomes(&self) -> &[Option<Outcome>] {
         &self.outcomes
+    }
+
+    /// Its [plan](Self::plan) and its [outcomes](Self::outcomes).
+    pub fn into_work(self) -> (Plan, Vec<Option<Outcome>>) {
+        (self.plan, self.outcomes)
     }
 
     /// The table, as this release derives it from the outcomes.

@@ -2,6 +2,7 @@
 //!
 //! The coordinator is a real process, with TLS and a real plan. Each simulated worker has its own
 //! connection, and reports at once: a real outcome of one band, with the counts of zeros of its own.
+//! A job is dearest at its end, so only its last tasks are timed, and the others are imported.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -13,7 +14,7 @@ use psibound_proof::{Certificate, Job, Plan, Task};
 use psibound_proto::channel::{Channel, Dialer};
 use psibound_proto::v1::report_request::Result as Report;
 use psibound_proto::v1::work_client::WorkClient;
-use psibound_proto::v1::{Assignment, LeaseRequest, Outcome, ReportRequest};
+use psibound_proto::v1::{LeaseRequest, Outcome, ReportRequest};
 use psibound_tasks::{Compute, Progress};
 use psibound_zeros::expected_count;
 use serde_json::{Value, json};
@@ -23,8 +24,8 @@ use tokio::task::JoinSet;
 use crate::WORKERS;
 use crate::harness::{Backend, Cluster, introduction};
 
-/// The heights at which the job's one row has about 10,000 bands, and about 100,000.
-const HEIGHTS: [u64; 2] = [2_625_000_000, 26_250_000_000];
+/// About the height that each band adds to the job's one row.
+const WIDTH: u64 = 262_500;
 
 /// Below this height the bands are unlike each other, and are really computed.
 const ALIKE_FROM: u64 = 1 << 20;
@@ -75,18 +76,25 @@ impl Race {
             counts.extend(borders.iter().map(|count| (count.height, count.zeros)));
             computed.insert(place as u32, outcome);
         }
-        let (template, tasks_left) = (compute(&tasks[tasks.len() / 2]), (tasks.len() as u64).into());
-        Self { computed, template, counts, tasks_left, finished: Notify::new() }
+        let template = compute(&tasks[tasks.len() / 2]);
+        Self { computed, template, counts, tasks_left: 0.into(), finished: Notify::new() }
     }
 
-    fn outcome(&self, assignment: &Assignment) -> Outcome {
-        let real = self.computed.get(&assignment.attempt.unwrap().position).cloned();
-        Outcome::seal(real.unwrap_or_else(|| self.made_up(&assignment.task)).to_string().into())
+    fn outcome(&self, place: u32, task: &Value) -> Value {
+        self.computed.get(&place).cloned().unwrap_or_else(|| self.made_up(task))
+    }
+
+    /// The certificate in which the first tasks are `done`.
+    fn certificate(&self, plan: Plan, done: u32) -> Certificate {
+        let outcome = |(task, place): (&Task, u32)| {
+            (place < done).then(|| serde_json::from_value(self.outcome(place, &json!(task))).unwrap())
+        };
+        let outcomes = plan.tasks.iter().zip(0..).map(outcome).collect();
+        Certificate::of(plan, outcomes).unwrap()
     }
 
     /// The template with this band's counts, and with errors in proportion to them, as the coordinator asks.
-    fn made_up(&self, task: &[u8]) -> Value {
-        let task: Value = serde_json::from_slice(task).unwrap();
+    fn made_up(&self, task: &Value) -> Value {
         let counts = ["from", "to"].map(|end| task["unweighted"][end].as_u64().unwrap()).map(|height| {
             self.counts.get(&height).copied().unwrap_or_else(|| expected_count(height as f64) as u64)
         });
@@ -104,7 +112,9 @@ impl Race {
         loop {
             let lease = client.lease(LeaseRequest { key, time_left_ms: None }).await.unwrap();
             let Some(assignment) = lease.into_inner().assignment else { continue };
-            let result = Some(Report::Outcome(self.outcome(&assignment)));
+            let task = serde_json::from_slice(&assignment.task).unwrap();
+            let outcome = self.outcome(assignment.attempt.unwrap().position, &task);
+            let result = Some(Report::Outcome(Outcome::seal(outcome.to_string().into())));
             let report = client.report(ReportRequest {
                 attempt: assignment.attempt,
                 elapsed_ms: 1,
@@ -119,11 +129,11 @@ impl Race {
     }
 }
 
-async fn measure(backend: Backend, height: u64) {
+async fn measure(backend: Backend, race: &Arc<Race>, certificate: &Certificate) {
     let cluster = Cluster::on(backend, "--tls");
-    let plan = plan(height);
-    let (race, tasks) = (Arc::new(Race::new(&plan)), plan.tasks.len());
-    let certificate = Certificate::new(&plan, &vec![None; tasks]).unwrap();
+    let (tasks, cycles) =
+        (certificate.outcomes().len(), certificate.outcomes().len() - certificate.finished().count());
+    race.tasks_left.store(cycles as u64, Relaxed);
     std::fs::write(cluster.path("job.json"), certificate.to_json()).unwrap();
     cluster.admin("import job.json").expect(0, "");
 
@@ -144,16 +154,20 @@ async fn measure(backend: Backend, height: u64) {
     let seconds = start.elapsed().as_secs_f64();
     workers.shutdown().await;
 
-    assert_eq!(cluster.table()["rows"].as_array().unwrap().len(), 1);
-    let (rate, megabytes) = (tasks as f64 / seconds, cluster.peak_memory() / 1_000_000);
-    println!("{:>8}  {tasks:>6}  {rate:>8.0}  {:>7.3}  {megabytes:>7}", format!("{backend:?}"), 1e3 / rate);
+    assert_eq!(cluster.ask("status 1 --watch")["rows"]["done"], 1);
+    let (rate, ending) = (cycles as f64 / seconds, start.elapsed().as_secs_f64() - seconds);
+    let (backend, megabytes) = (format!("{backend:?}"), cluster.peak_memory() / 1_000_000);
+    println!("{backend:>8}  {tasks:>6}  {cycles:>6}  {rate:>8.0}  {ending:>10.1}  {megabytes:>7}");
 }
 
 pub async fn run(backends: &[Backend]) {
-    println!("database   tasks  cycles/s  ms/task  peak MB");
+    let setting = |name, default: u64| std::env::var(name).map_or(default, |it| it.parse().expect(name));
+    let plan = plan(WIDTH * setting("CAPACITY_TASKS", 100_000));
+    let done = (plan.tasks.len() as u64).saturating_sub(setting("CAPACITY_CYCLES", 15_000));
+    let race = Arc::new(Race::new(&plan));
+    let certificate = race.certificate(plan, done as u32);
+    println!("database   tasks  cycles  cycles/s  s to table  peak MB");
     for &backend in backends {
-        for height in HEIGHTS {
-            measure(backend, height).await;
-        }
+        measure(backend, &race, &certificate).await;
     }
 }

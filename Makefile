@@ -57,15 +57,17 @@ paper:
 	! grep 'undefined' $(TARGET)/paper/paper.log
 	cp $(TARGET)/paper/paper.pdf dist/
 
-# ONLY chooses some of: zeros python sums limit files primes jobs growth release record reuse.
-bench: build wheel
-	@scripts/require lcalc:lcalc primesieve:primesieve jq:jq
-	cargo build --release --locked --workspace --bench kernels --bench reading --bench task --message-format json-render-diagnostics >$(TARGET)/benches.json
+# ONLY chooses some of: record limit release storage jobs zeros python sums files primes. With --trial they are small.
+# RELEASE_PROGRAM is a build of RELEASE, if there is one already.
+bench: build $(if $(filter-out --trial,$(ONLY)),$(if $(filter python,$(ONLY)),wheel),wheel)
+	@scripts/require lcalc:lcalc primesieve:primesieve jq:jq /usr/bin/time:time
+	cargo build --release --locked --workspace --bench kernels --bench reading --message-format json-render-diagnostics >$(TARGET)/benches.json
 	built() { jq -r "select(.executable and .target.name == \"$$1\") | .executable" $(TARGET)/benches.json; } && \
-	release=$$(scripts/build-release $(RELEASE)) && \
+	release=$(or $(RELEASE_PROGRAM),$$(scripts/build-release $(RELEASE))) && \
 	python=$$(scripts/python-tools python-flint mpmath finufft ducc0 numpy)/python && \
-	$$python -m pip install --quiet --force-reinstall --no-deps dist/psibound-*.whl && \
-	$$python -B benches/peers/bench.py $(TARGET)/release/psibound $$(built kernels) $$(built reading) $$(built task) $$release $(TARGET)/bench.json $(ONLY)
+	$(if $(filter wheel,$^),$$python -m pip install --quiet --force-reinstall --no-deps dist/psibound-*.whl &&) \
+	$$python -B benches/peers/bench.py --program $(TARGET)/release/psibound --release $$release \
+		--kernels $$(built kernels) --reading $$(built reading) --report $(TARGET)/bench.json $(ONLY)
 
 # ONLY narrows it to capacity or month, and to sqlite or postgres.
 bench-cluster: prerequisites

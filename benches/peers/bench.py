@@ -1,33 +1,136 @@
-"""`make bench`: each figure beside its peer.
-
-Arguments: the program, its benchmarks `kernels`, `reading` and `task`, the folder with those of the last release,
-a JSON file, and any groups.
-"""
+"""`make bench`: each figure beside its peer."""
 
 import hashlib
 import json
-import math
-import subprocess
 import sys
 import tempfile
+from argparse import ArgumentParser
 from collections.abc import Callable, Iterator
 from dataclasses import asdict
 from pathlib import Path
+from typing import TypeVar
 
+from cluster import coordinator, cost_of_a_zero
 from measure import Figure, Run, best, run
 from python_zeros import INDEX
 
-PROGRAM, KERNELS, READING, TASK, RELEASE, REPORT = sys.argv[1:7]
-Figures = Iterator[Figure]
+parser = ArgumentParser(description=__doc__)
+parser.add_argument("--program", type=Path, required=True)
+parser.add_argument("--release", type=Path, required=True, help="the program of the last release")
+parser.add_argument("--kernels", help="the benchmark of that name, for the groups sums and limit")
+parser.add_argument("--reading", help="the benchmark of that name, for the group files")
+parser.add_argument("--report", type=Path, help="a file for the figures as JSON")
+parser.add_argument("--trial", action="store_true", help="take small jobs, only to see that the groups work")
+parser.add_argument("groups", nargs="*")
+OPTIONS = parser.parse_args()
+PROGRAM, RELEASE = str(OPTIONS.program.resolve()), str(OPTIONS.release.resolve())
+KERNELS, READING = OPTIONS.kernels, OPTIONS.reading
 
-# Four rows in a dozen bands.
-JOB = "--from 1e10 --to 1.6e11 --memory 128M"
 PYTHON_ZEROS = Path(__file__).with_name("python_zeros.py")
+# Both releases read it.
+PUBLISHED = Path(__file__).resolve().parents[2] / "results/certificate.json"
+
+Figures = Iterator[Figure]
+T = TypeVar("T")
 
 
-def job(options: str, program: str = PROGRAM) -> Run:
+def sized(real: T, trial: T) -> T:
+    return trial if OPTIONS.trial else real
+
+
+def command(line: str, program: str = PROGRAM) -> Run:
+    """Runs it with a database of its own."""
     with tempfile.TemporaryDirectory() as folder:
-        return run(program, "run", "--db", f"{folder}/db", "--format", "json", *options.split())
+        return run(program, *line.split(), folder=folder)
+
+
+def beside_release(work: str, ours: Run, theirs: Run) -> Figure:
+    memory = ours.peak_bytes, theirs.peak_bytes
+    return Figure(work, "core-seconds", ours.core_seconds, "the release", theirs.core_seconds, *memory)
+
+
+def record() -> Figures:
+    """A zero with its sums in the longest jobs, each beside one of ζ at the height 10¹¹ in the last release."""
+    psi = sized("--from 1e19 --to 1.6e26 --height 3.3e11 --memory 1G", "--from 1e14 --to 2e14 --memory 256M")
+    theirs, their_peak = cost_of_a_zero(RELEASE, psi, [1e11 / 3.3e11])
+    mobius = sized("--from 1e16 --to 1e22", "--from 1e14 --to 2e14 --memory 256M")
+    classes = sized("3..100 --to 1e17", "3..5 --from 1e14 --to 2e14 --memory 256M")
+    for work, job, shares in [
+        ("ψ's sums at 1e11", psi, [1e11 / 3.3e11]),
+        ("M's sums", f"--function mobius {mobius}", [1 / 6, 3 / 6, 5 / 6]),
+        ("the sums of classes", f"--modulus {classes}", [1 / 4, 3 / 4]),
+    ]:
+        ours, peak = cost_of_a_zero(PROGRAM, job, shares)
+        yield Figure(f"a zero with {work}", "ns", ours, "ψ's in the release", theirs, peak, their_peak)
+
+
+def release() -> Figures:
+    """The two programs run in turn, and the quickest run of each counts."""
+    for times, line in [
+        (5, "zeros list --from-index 1 --count 20"),
+        (5, "zeros list --from-index 1e9 --count 1e6"),
+        (5, "bound pi --at 1234567"),
+        (5, "bound psi --at 19876543"),
+        (5, f"bound psi --at 1e18 --certificate {PUBLISHED}"),
+        (5, f"bound pi --at 1e18 --certificate {PUBLISHED}"),
+        (3, f"run --to {sized('1e10', '1e8')} --threads 1"),
+        (1, f"run {sized('--from 1e12 --to 1.6e13', '--from 1e10 --to 2e10')} --threads 1"),
+    ]:
+        rounds = [[command(line, program) for program in [PROGRAM, RELEASE]] for _ in range(sized(times, 1))]
+        ours, theirs = (min(runs, key=lambda one: one.core_seconds) for runs in zip(*rounds, strict=True))
+        yield beside_release(line.removesuffix(f" {PUBLISHED}"), ours, theirs)
+
+
+def submission(program: str) -> Run:
+    with coordinator(program) as cluster:
+        cluster.admin(f"import {PUBLISHED}")
+        # The same job again would only be looked up.
+        return min((cluster.admin(f"submit --to {end}") for end in [1000, 999, 998]), key=lambda one: one.seconds)
+
+
+def storage() -> Figures:
+    """A small job beside the published one, and the memory for the certificate of a job with many tasks."""
+    ours, theirs = submission(PROGRAM), submission(RELEASE)
+    memory = ours.peak_bytes, theirs.peak_bytes
+    yield Figure("submit --to 1000", "s", ours.seconds, "the release", theirs.seconds, *memory)
+    with coordinator(RELEASE) as cluster:
+        path = cluster.planned(f"--from 1e19 --to 1.6e26 --height {sized('2.7e11', '2e10')} --task-length 1s")
+        megabytes = path.stat().st_size / 1e6
+        for line in [f"verify {path}", f"import {path}", "certificate 1 -o written.json"]:
+            runs = []
+            for name, program in [("ours", PROGRAM), ("theirs", RELEASE)]:
+                (cluster.folder / name).mkdir(exist_ok=True)
+                runs.append(run(program, *line.split(), folder=cluster.folder / name))
+            work = f"{line.split()[0]}, with a file of {megabytes:.0f} MB"
+            yield beside_release(work, *runs)
+            yield Figure(work, "MB", runs[0].peak_bytes / 1e6, "the file", megabytes, runs[0].peak_bytes)
+
+
+def jobs() -> Figures:
+    """Whole jobs of the other families on every core, beside what `plan` predicts."""
+    for job in [
+        f"--function mobius --to {sized('1e15', '1e8')}",
+        f"--modulus {sized('3..30 --to 1e12', '3..5 --to 1e8')} --tolerance 0.25",
+    ]:
+        with tempfile.TemporaryDirectory() as folder:
+            predicted = 3600 * command(f"plan --format json {job}").json()["totals"]["core_hours"]
+            ours = command(f"run {job} --certificate {folder}/c.json")
+            yield Figure(f"run {job}", "core-seconds", ours.core_seconds, "plan", predicted, ours.peak_bytes)
+            check = command(f"verify {folder}/c.json")
+            yield Figure("verify", "core-seconds", check.core_seconds, "run", ours.core_seconds, check.peak_bytes)
+
+
+def counting(height: float, options: str = "") -> tuple[float, int]:
+    """Zeros a second on one thread, and the peak memory."""
+    line = f"zeros count --from {height:.0f} --to {height + sized(6e6, 1e5):.0f} --threads 1 {options}"
+    ours = best(sized(2, 1), PROGRAM, *line.split())
+    return int(ours.output.split()[0]) / ours.core_seconds, ours.peak_bytes
+
+
+def lcalc(count: int, options: str) -> tuple[float, int]:
+    """The same, without the time that it takes to start."""
+    first, more = (run("lcalc", "-z", str(zeros), *options.split()) for zeros in [1, 1 + count])
+    return count / (more.core_seconds - first.core_seconds), more.peak_bytes
 
 
 def rate(kernel: Run) -> float:
@@ -35,35 +138,42 @@ def rate(kernel: Run) -> float:
 
 
 def zeros() -> Figures:
-    lcalc, arb = run("lcalc", "-z", "5000", "-N", str(INDEX)), run(sys.executable, PYTHON_ZEROS, "flint")
+    (theirs, their_peak), arb = lcalc(sized(5000, 500), f"-N {INDEX}"), run(sys.executable, PYTHON_ZEROS, "flint")
     for simd in ["best", "avx2"]:
-        low = best(2, KERNELS, "zeros", "4e8", simd)
-        work = f"zeros at 4e8, {simd}"
-        yield Figure(work, "a second", rate(low), "lcalc", 5000 / lcalc.seconds, low.peak_bytes, lcalc.peak_bytes)
-        yield Figure(work, "a second", rate(low), "Arb", rate(arb), low.peak_bytes, arb.peak_bytes)
-        for height in ["3e10", "1e12"]:
-            high = best(2, KERNELS, "zeros", height, simd)
-            yield Figure(f"zeros at {height}, {simd}", "a second", rate(high), "at 4e8", rate(low), high.peak_bytes)
+        work, (low, peak) = f"zeros at 4e8, {simd}", counting(4e8, f"--simd {simd}")
+        yield Figure(work, "a second", low, "lcalc", theirs, peak, their_peak)
+        yield Figure(work, "a second", low, "Arb", rate(arb), peak, arb.peak_bytes)
+        for height in [3e10, 1e12]:
+            high, peak = counting(height, f"--simd {simd}")
+            yield Figure(f"zeros at {height:.0e}, {simd}", "a second", high, "at 4e8", low, peak)
+    # These are the quadratic characters, and about the indices of their zeros at the height 10⁷.
+    for modulus, index in [(5, 23_700_000), (97, 28_400_000)]:
+        work, (ours, peak) = (
+            f"zeros of {modulus}.{modulus - 1} at 1e7",
+            counting(1e7, f"--character {modulus}.{modulus - 1}"),
+        )
+        theirs, their_peak = lcalc(sized(500, 50), f"--twist-quadratic -s {modulus} -f {modulus} -N {index}")
+        yield Figure(work, "a second", ours, "lcalc", theirs, peak, their_peak)
 
 
 def python() -> Figures:
-    """Ten million zeros as NumPy's arrays on one thread, beside the generator alone and Python's other sources."""
-    rounds = [[run(sys.executable, PYTHON_ZEROS, "psibound"), run(KERNELS, "zeros", "4e8")] for _ in range(5)]
-    ours, generator = (max(runs, key=rate) for runs in zip(*rounds, strict=True))
+    """Ten million zeros as NumPy's arrays on one thread, beside `zeros count` and Python's other sources."""
+    ours = max((run(sys.executable, PYTHON_ZEROS, "psibound") for _ in range(3)), key=rate)
     peers = {name: run(sys.executable, PYTHON_ZEROS, name) for name in ["flint", "mpmath"]}
-    for name, peer in ({"the generator": generator} | peers).items():
-        yield Figure("1e7 zeros in Python", "a second", rate(ours), name, rate(peer), ours.peak_bytes, peer.peak_bytes)
+    speeds = {"zeros count": counting(4e8)} | {name: (rate(peer), peer.peak_bytes) for name, peer in peers.items()}
+    for name, (theirs, their_peak) in speeds.items():
+        yield Figure("1e7 zeros in Python", "a second", rate(ours), name, theirs, ours.peak_bytes, their_peak)
 
 
 def sums() -> Figures:
     peers = {name: run(sys.executable, Path(__file__).with_name("nufft.py"), name) for name in ["finufft", "ducc"]}
-    for engine, simd in [("float", "best"), ("fixed", "best"), ("float", "avx2"), ("fixed", "avx2")]:
-        ours = run(KERNELS, "sum", engine, simd)
+    for engine in ["fixed", "float"]:
+        ours = run(KERNELS, "sum", engine)
         for work, parts in [("sum", ["packing_ns", "sum_ns"]), ("sum, prepared", ["sum_ns"])]:
             speed = {name: 1e9 / sum(one.json()[p] for p in parts) for name, one in (peers | {"ours": ours}).items()}
             peer = max(peers, key=lambda name: speed[name])
             memory = ours.peak_bytes, peers[peer].peak_bytes
-            yield Figure(f"{work}, {engine}, {simd}", "terms a second", speed["ours"], peer, speed[peer], *memory)
+            yield Figure(f"{work}, {engine}", "terms a second", speed["ours"], peer, speed[peer], *memory)
 
 
 def limit() -> Figures:
@@ -77,7 +187,7 @@ def limit() -> Figures:
 
 
 def files() -> Figures:
-    generator = rate(run(KERNELS, "zeros", "3e10"))
+    generator, _ = counting(3e10)
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         run(READING, "write", folder)
@@ -93,111 +203,32 @@ def files() -> Figures:
 
 
 def primes() -> Figures:
-    peer, ours = best(2, "primesieve", "1e10", "--threads=1"), job("--to 1e10 --threads 1")
-    yield Figure("sieved rows to 1e10", "s", ours.seconds, "primesieve", peer.seconds, ours.peak_bytes, peer.peak_bytes)
-    peer, ours = best(2, "primesieve", "15e12", "--dist=1e10", "--threads=1"), job("--from 1e13 --to 2e13 --threads 1")
-    scaled = "primesieve, scaled from 1e10 numbers", 1000 * peer.seconds
-    yield Figure("the row [1e13, 2e13]", "s", ours.seconds, *scaled, ours.peak_bytes, peer.peak_bytes)
+    end = sized("1e10", "1e8")
+    peer, ours = best(2, "primesieve", end, "--threads=1"), command(f"run --to {end} --threads 1")
+    memory = ours.peak_bytes, peer.peak_bytes
+    yield Figure(f"sieved rows to {end}", "core-seconds", ours.core_seconds, "primesieve", peer.core_seconds, *memory)
+    start = sized(10**13, 10**10)
+    peer = best(2, "primesieve", str(start * 3 // 2), f"--dist={start // 1000}", "--threads=1")
+    ours = command(f"run --from {start} --to {2 * start} --threads 1")
+    scaled, memory = ("primesieve, scaled", 1000 * peer.core_seconds), (ours.peak_bytes, peer.peak_bytes)
+    yield Figure(f"the row from {start:.0e}", "core-seconds", ours.core_seconds, *scaled, *memory)
 
 
-def on_workers(count: int) -> Run:
-    """From `submit` to the job's end, with the peak memory of the first worker."""
-    with tempfile.TemporaryDirectory() as folder:
-        serve = f"coordinator --db {folder}/db --access-dir {folder}/keys --listen 127.0.0.1:0"
-        coordinator = subprocess.Popen([PROGRAM, *serve.split()], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
-        processes = [coordinator]
-        try:
-            assert coordinator.stdout and coordinator.stdout.readline()
-            for _ in range(count):
-                work = f"worker --access {folder}/keys/worker.toml --threads 1"
-                processes.append(worker := subprocess.Popen([PROGRAM, *work.split()], stderr=subprocess.PIPE))
-                assert worker.stderr and b"joined" in worker.stderr.readline()
-            ended = run(PROGRAM, "submit", "--wait", "--access", f"{folder}/keys/admin.toml", *JOB.split())
-            status = Path(f"/proc/{processes[1].pid}/status").read_text()
-            ended.peak_bytes = int(status.split("VmHWM:")[1].split()[0]) << 10
-            return ended
-        finally:
-            for process in reversed(processes):
-                process.terminate()
-                process.communicate()
+GROUPS: list[Callable[[], Figures]] = [record, limit, release, storage, jobs, zeros, python, sums, files, primes]
 
 
-def jobs() -> Figures:
-    rounds = [[job(f"{JOB} --threads {options}") for options in ["1", "1 --engine float", "2"]] for _ in range(2)]
-    one, other, two = (min(runs, key=lambda one: one.seconds) for runs in zip(*rounds, strict=True))
-    yield Figure("a job, fixed", "s", one.seconds, "float", other.seconds, one.peak_bytes, other.peak_bytes)
-    narrow = job(f"{JOB} --threads 1 --simd avx2")
-    yield Figure("a job, avx2", "s", narrow.seconds, "best", one.seconds, narrow.peak_bytes, one.peak_bytes)
-    yield Figure("a job on one thread", "s", one.seconds, "on two", two.seconds, one.peak_bytes, two.peak_bytes)
-    one, two = on_workers(1), on_workers(2)
-    yield Figure("a job on one worker", "s", one.seconds, "on two", two.seconds, one.peak_bytes, two.peak_bytes)
-
-
-def growth() -> Figures:
-    """The row [x/2, x] on every core, at a tolerance that takes an eighth of the default's zeros."""
-    first = None
-    for exponent in range(12, 17):
-        options = f"--from 5e{exponent - 1} --to 1e{exponent} --tolerance 0.4 --memory 1G"
-        ours, law = job(options), math.sqrt(10**exponent) * exponent
-        first = first or ours.core_seconds / law
-        figure = f"the row up to 1e{exponent}", "core-seconds", ours.core_seconds
-        yield Figure(*figure, "√x·log x from 1e12", first * law, ours.peak_bytes)
-        yield Figure(*figure, "plan", predicted(options), ours.peak_bytes)
-
-
-def predicted(options: str) -> float:
-    return float(3600 * run(PROGRAM, "plan", "--format", "json", *options.split()).json()["totals"]["core_hours"])
-
-
-def release() -> Figures:
-    """Beside the last release: the zeros that a band needs, and whole jobs on one thread."""
-    rounds = [[run(KERNELS, "coarse", "1e11"), run(f"{RELEASE}/kernels", "zeros", "1e11")] for _ in range(5)]
-    ours, theirs = (max(runs, key=rate) for runs in zip(*rounds, strict=True))
-    yield Figure(
-        "zeros at 1e11", "a second", rate(ours), "the release", rate(theirs), ours.peak_bytes, theirs.peak_bytes
-    )
-    for options in ["--to 1e12", "--from 1e12 --to 1.6e13"]:
-        ours, theirs = (job(f"{options} --threads 1", program) for program in [PROGRAM, f"{RELEASE}/psibound"])
-        figure = f"run {options}", "core-seconds", ours.core_seconds
-        yield Figure(*figure, "the release", theirs.core_seconds, ours.peak_bytes, theirs.peak_bytes)
-        yield Figure(*figure, "plan", predicted(options), ours.peak_bytes)
-
-
-def record() -> Figures:
-    """A zero at the height 10¹¹, with its sums from 10¹⁹ to 1.6·10²⁶, in a band cut to 2²⁴."""
-    arguments = "1e19", "1.6e26", "3.3e11", "1e11", str(1 << 24)
-    rounds = [[run(task, *arguments) for task in [TASK, f"{RELEASE}/task"]] for _ in range(2)]
-    ours, theirs = (max(runs, key=rate) for runs in zip(*rounds, strict=True))
-    memory = ours.peak_bytes, theirs.peak_bytes
-    yield Figure("a zero of the record", "ns", 1e9 / rate(ours), "the release", 1e9 / rate(theirs), *memory)
-
-
-def reuse() -> Figures:
-    """A job after a lower one, and then with other rows, each beside the same job from nothing."""
-    rows = "--from 1e13 --to 8e13 --threads 1"
-    with tempfile.TemporaryDirectory() as folder:
-        run(PROGRAM, "run", "--db", f"{folder}/db", "--height", "1.6e8", *rows.split())
-        for more in ["--height 2e8", "--height 2e8 --ratio 1.5"]:
-            options = f"{rows} {more}"
-            ours, fresh = run(PROGRAM, "run", "--db", f"{folder}/db", *options.split()), job(options)
-            memory = ours.peak_bytes, fresh.peak_bytes
-            yield Figure(f"then {more}", "core-seconds", ours.core_seconds, "from nothing", fresh.core_seconds, *memory)
-
-
-GROUPS: list[Callable[[], Figures]] = [zeros, python, sums, limit, files, primes, jobs, growth, release, record, reuse]
-
-
-def main(names: list[str]) -> None:
+def main() -> None:
     groups = {group.__name__: group for group in GROUPS}
-    if unknown := set(names) - set(groups):
+    if unknown := set(OPTIONS.groups) - set(groups):
         sys.exit(f"there is no group {unknown.pop()}: choose from {', '.join(groups)}")
     report = []
-    for name in names or groups:
+    for name in OPTIONS.groups or groups:
         for figure in groups[name]():
             print(figure, flush=True)
             report.append({"group": name, **asdict(figure), "ratio": figure.ratio})
-    Path(REPORT).write_text(json.dumps(report, indent=2, ensure_ascii=False) + "\n")
+    if OPTIONS.report:
+        OPTIONS.report.write_text(json.dumps(report, indent=2, ensure_ascii=False) + "\n")
 
 
 if __name__ == "__main__":
-    main(sys.argv[7:])
+    main()

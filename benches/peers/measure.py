@@ -22,10 +22,11 @@ class Run:
         return json.loads(self.output)
 
 
-def run(*command: str | Path) -> Run:
+def run(*command: str | Path, folder: str | Path | None = None) -> Run:
     with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as log:
         start = time.perf_counter()
-        process = subprocess.Popen(command, stdout=output, stderr=log)
+        # A child begins with its parent's peak memory, and that of `time` is small.
+        process = subprocess.Popen(["time", "--format=\\n%M", *command], cwd=folder, stdout=output, stderr=log)
         _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - start
         process.returncode = os.waitstatus_to_exitcode(status)
@@ -33,7 +34,7 @@ def run(*command: str | Path) -> Run:
         log.seek(0)
         if process.returncode != 0:
             sys.exit(f"{command} failed:\n{log.read()}")
-        return Run(output.read(), seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss << 10)
+        return Run(output.read(), seconds, usage.ru_utime + usage.ru_stime, int(log.read().split()[-1]) << 10)
 
 
 def best(times: int, *command: str | Path) -> Run:
@@ -60,4 +61,4 @@ class Figure:
     def __str__(self) -> str:
         memory = "" if self.peer_peak_bytes is None else f" ({self.peer_peak_bytes / 1e6:.0f} MB)"
         ours = f"{self.ours:.4g} {self.unit} ({self.peak_bytes / 1e6:.0f} MB)"
-        return f"{self.work:<40} {ours:<36} {self.ratio:>8.4g} × {self.peer}, {self.theirs:.4g}{memory}"
+        return f"{self.work:<48} {ours:<36} {self.ratio:>8.4g} × {self.peer}, {self.theirs:.4g}{memory}"

@@ -1,5 +1,4 @@
-//! Times one task of a job on one thread, as a line of JSON. It uses only what every release has, so that
-//! `make bench` can build it against an earlier one too.
+//! Times one task of a job on one thread, as a line of JSON. It is the program to profile.
 //!
 //! The arguments are the job's `from`, `to` and `height`; a height in the task; the most width to which the task is
 //! cut; and then `avx2` to go no further than that.

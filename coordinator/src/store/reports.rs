@@ -110,6 +110,10 @@ async fn complete(
     let claim =
         Claim { worker_id, numerics_version, token, twin, elapsed_ms, checksum, outcome: json, provenance };
     if twin && !lease.audited {
+        // A task with a claim is under audit, or else it would get the other engine for ever.
+        let mend = "UPDATE tasks SET audited = TRUE WHERE job_id = $1 AND position = $2
+                    AND EXISTS (SELECT 1 FROM claims WHERE job_id = $1 AND position = $2)";
+        db.run(mend, &[&task.job, &task.position]).await?;
         queue::requeue(db, task).await?;
         return Ok(Receipt::Requeued("a damaged record had the task computed with the other engine".into()));
     }

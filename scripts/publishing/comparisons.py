@@ -8,7 +8,7 @@ from tables import Page
 
 POWERS = "## Broadbent and others"
 DUSART = "## Dusart"
-OTHERS = ["## Other bounds", "## Under the Riemann hypothesis"]
+OTHERS = ["## Other bounds", "### At one x"]
 
 # No row reaches this far, so a bound from here on owes nothing to our zeros.
 FAR = "e^100"
@@ -19,7 +19,7 @@ def ask(results: Results, question: str) -> Any:
 
 
 def sharper(ours: Decimal, theirs: Decimal) -> str:
-    """Figures that agree to three digits count as equal."""
+    """Figures that are within 0.05 % of each other count as equal."""
     return "Equal" if abs(ours / theirs - 1) < Decimal("0.0005") else "Ours" if ours < theirs else "Theirs"
 
 

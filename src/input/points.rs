@@ -17,7 +17,12 @@ const NAMES: [&str; 9] = ["x", "at", "from", "x_from", "x0", "x_0", "start", "n"
 const SCHEMA: Schema = Schema {
     is_main: |name| NAMES.contains(&name),
     is_column: |name| NAMES.contains(&name),
-    is_record: |cells| cells.iter().take(1000).any(|cell| real(cell).is_ok()),
+    is_record: |cells| {
+        let is_group = |cell: &String| cell.len() <= 3 && cell.bytes().all(|it| it.is_ascii_digit());
+        let is_one_number =
+            cells.len() > 1 && cells.iter().all(is_group) && cells[1..].iter().all(|it| it.len() == 3);
+        !is_one_number && cells.iter().take(1000).any(|cell| real(cell).is_ok())
+    },
     allows_prose: false,
 };
 
@@ -61,17 +66,22 @@ fn parse(source: &Source, file: &mut RangesFile) -> Result<Vec<Real>> {
         named.is_some() || !table.names().iter().any(is_logarithm),
         "its header speaks of logarithms: write the numbers themselves, like e^43, under x"
     );
-    let width = if named.is_some() { table.names().len() } else { 1 };
-    let points = file.each(&table, |_, record| {
-        // A comma inside a number must not pass for a further column.
-        let found = record.cells().len();
-        ensure!(
-            found <= width,
-            "it has {found} columns, not {width}: write one number a line, or name their column x"
-        );
-        let cell = record.cell(named.unwrap_or(0));
-        real(cell).with_context(|| quote(cell))
-    })?;
+    let (width, mut is_list) = (named.map_or(1, |_| table.names().len()), None);
+    let points = file
+        .each(&table, |_, record| {
+            // Without a header, one line may list them all. A comma inside a number must not pass for a further column.
+            let (cells, is_first) = (record.cells(), is_list.is_none());
+            let is_list = *is_list.get_or_insert(named.is_none() && cells.len() > 1);
+            ensure!(
+                if is_list { is_first } else { cells.len() <= width },
+                "it has several columns: write one number a line, or name their column x"
+            );
+            let columns = if is_list { 0..cells.len() } else { named.map_or(0..1, |it| it..it + 1) };
+            columns
+                .map(|column| real(record.cell(column)).with_context(|| quote(record.cell(column))))
+                .collect::<Result<Vec<_>>>()
+        })?
+        .concat();
     ensure!(!points.is_empty(), "it has no numbers: write one a line");
     Ok(points)
 }
@@ -90,6 +100,8 @@ mod tests {
         for text in [
             "1000000\ne^100",
             "\u{feff}# starts\r\nx\r\n1E+06\r\n\r\nexp(100)\r\n",
+            "1e6, e^100",
+            "1,000,000\ne^100",
             "label,x\na,1e6\nb,e^100",
             "x\n\"1,000,000\"\ne^100",
             r#"[1000000, "e^100"]"#,
@@ -103,7 +115,7 @@ mod tests {
     fn mistakes_name_their_cause() {
         for (text, words) in [
             ("1e6\n1e1O", "line 2"),
-            ("5,6\n7,8", "2 columns"),
+            ("5,6\n7,8", "several columns"),
             ("log_x\n20", "logarithms"),
             ("x", "no numbers"),
         ] {

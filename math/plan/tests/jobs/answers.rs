@@ -146,7 +146,9 @@ fn random_points_and_ranges_hold_the_truth_and_are_no_wider_than_their_rows() {
             None => [row.lead.lower, row.lead.upper],
         };
         let [lower, upper] = met.map(of_row).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]).unwrap();
-        assert!(lower <= remainder.lower && remainder.upper <= upper, "{answer:?}");
+        // The checkpoints have a rounding error of their own, of up to 5·10⁻⁹.
+        let own = if from <= 1_000_000 { 6e-9 } else { 0.0 };
+        assert!(lower - own <= remainder.lower && remainder.upper <= upper + own, "{answer:?}");
         sharper += usize::from(from == to && remainder.upper - remainder.lower < 0.75 * (upper - lower));
         if let Some(value) = &answer.value {
             let [lower, upper] = [&value.lower, &value.upper].map(|end| end.parse::<f64>().unwrap());
@@ -239,10 +241,12 @@ fn it_continues_without_a_gap_and_a_range_holds_each_of_its_points() {
     for function in Family::Psi.functions() {
         for from in [2, 999_999, 10u128.pow(12), last - 1, last, last + 1, 10u128.pow(25)] {
             let [open, closed] = [None, Some(10u128.pow(38))].map(|to| ask(table, function, from, to));
-            assert!(
-                open.remainder.is_none() && open.to.is_none() && open.relative == closed.relative,
-                "{open:?} {closed:?}"
-            );
+            // Each search may end within one part in 10⁷ of its limit.
+            let [ours, theirs] = [&open, &closed].map(|it| it.relative.unwrap());
+            let agree = [ours.lower / theirs.lower, ours.upper / theirs.upper]
+                .iter()
+                .all(|it| (it - 1.0).abs() < 2e-7);
+            assert!(open.remainder.is_none() && open.to.is_none() && agree, "{open:?} {closed:?}");
             // What is known at a point can only be sharper, but for the choice of a height for each.
             for x in (0..6)
                 .map(|i| from.max(last).saturating_mul(random.u128(1..=1 << (4 * i))).min(10u128.pow(38)))

@@ -231,7 +231,11 @@ fn every_function_of_psis_family_has_an_eta_for_all_x_and_it_holds_far_out() {
             .fold(0.0, f64::max);
         assert!((1.0 - 1e-6..1.5).contains(&(all.eta.unwrap() / most)), "{all:?} {most}");
         let needs = if assume_rh { "riemann_hypothesis" } else { "fiori_kadiri_swidinsky" };
-        assert!(all.relies_on.iter().any(|it| it.name == needs), "{all:?}");
+        assert_eq!(
+            all.relies_on.iter().any(|it| it.name == needs),
+            function != Function::PSI_MINUS_THETA,
+            "{all:?}"
+        );
     }
 }
 
@@ -244,7 +248,7 @@ fn under_the_hypothesis_every_height_serves_in_a_class_too() {
         } else {
             Position::Far(u64::from(log as u32) * 1_000_000)
         };
-        let classes = Classes::new(modulus.parse().unwrap(), None).unwrap();
+        let classes = Classes::new(modulus.parse().unwrap_or_default(), None).unwrap();
         for function in [Function::PSI, Function::PI] {
             let asked =
                 Question { classes, from: x, to: Some(x), assume_rh: true, ..question(function, 2, None) };

@@ -129,10 +129,15 @@ pub fn sum(span: &Span) -> Interval {
     let within =
         |value: f64, radius: f64| Range::exactly(value).plus(&Range { lower: -radius, upper: radius });
     let (mut sum, mut rest) = (Range::exactly(0.0), Range::of(&TOTAL));
-    for gamma in HEIGHTS {
-        let cosine = exp.at(f64x8::splat(PORTABLE, gamma * y / TAU)).re[0];
-        // The height's error is charged twice, which covers the roundings of the phase.
-        let radius = (exp.error() + spread * (gamma + 1.0) + span.y.magnitude() * (2.0 * ERROR)).get();
+    // The height's error is charged twice, which covers the roundings of the phase.
+    let everywhere = exp.error() + span.y.magnitude() * (2.0 * ERROR);
+    let cosines = HEIGHTS.chunks(8).flat_map(|heights| {
+        let turns: [f64; 8] = std::array::from_fn(|i| heights.get(i).map_or(0.0, |gamma| gamma * y / TAU));
+        let cosines = exp.at(f64x8::simd_from(PORTABLE, turns)).re;
+        (0..8).map(move |i| cosines[i])
+    });
+    for (gamma, cosine) in HEIGHTS.into_iter().zip(cosines) {
+        let radius = (everywhere + spread * (gamma + 1.0)).get();
         let height = within(gamma, ERROR);
         let weight = two.over(&height.times(&height).plus(&quarter));
         sum = sum.plus(&within(cosine, radius).meet(Range { lower: -1.0, ..one }).times(&weight));

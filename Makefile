@@ -31,8 +31,7 @@ test-python: wheel
 	scripts/try-wheel
 
 wheel: prerequisites
-	rm -f dist/psibound-*.whl
-	tools=$$(scripts/python-tools 'maturin>=1.9,<2') && $$tools/maturin build --release --out dist
+	CARGO_TARGET_DIR=$(TARGET) scripts/wheel
 
 dist: build
 	@scripts/require jq:jq

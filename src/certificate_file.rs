@@ -11,7 +11,7 @@ use psibound_report::classes;
 use psibound_tasks::vet;
 
 use crate::exit::bad_input;
-use crate::output::file::{Kind, Target};
+use crate::output::file::{Force, Kind, Target};
 use crate::output::{note, written};
 
 /// Whether it is a sound one shows when its work is compared.
@@ -50,6 +50,11 @@ pub fn read_on_trust(path: &Path) -> Result<Certificate> {
     let certificate = read(path, None)?;
     note(format_args!("{}: {}", path.display(), none_recomputed(&certificate)));
     Ok(certificate)
+}
+
+/// Writes a file's certificate elsewhere, and without `force` loses nothing that is there.
+pub fn copy(from: &Path, to: &Path, force: bool) -> Result<()> {
+    write(&Certificate::read(from)?, &Target::new(to, &KIND, &[], Force { force })?)
 }
 
 /// Its table for some classes, which must be its job's.

@@ -15,4 +15,6 @@ pub mod real;
 pub mod source;
 pub mod verification;
 
+pub use certificate_file::copy as copy_certificate;
 pub use cli::run;
+pub use commands::results;

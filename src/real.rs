@@ -23,10 +23,11 @@ pub struct Real {
 }
 
 impl Real {
-    /// A fraction in hexadecimal, as `-ff/10`, that prints as `text`.
-    pub fn from_hexadecimal(fraction: &str, text: &str) -> Result<Self, NumberError> {
-        let value = Rational::from_str_radix(fraction, 16).map_err(|_| NumberError::Syntax)?;
-        Ok(Self { text: text.into(), lower: value.clone(), upper: value, is_decimal: true, log: None })
+    /// A fraction in hexadecimal, as `-ff/10`, that prints as `text`. With two, as `1/3..1/2`, it lies between them.
+    pub fn from_hexadecimal(fractions: &str, text: &str) -> Result<Self, NumberError> {
+        let read = |fraction| Rational::from_str_radix(fraction, 16).map_err(|_| NumberError::Syntax);
+        let (lower, upper) = fractions.split_once("..").unwrap_or((fractions, fractions));
+        Ok(Self { text: text.into(), lower: read(lower)?, upper: read(upper)?, is_decimal: true, log: None })
     }
 
     /// As a height of ζ. Cutting it to a multiple of 2⁻⁸⁰ changes no count: see [`Height::below`].

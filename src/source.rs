@@ -18,6 +18,16 @@ pub enum Source<'a> {
 }
 
 impl<'a> Source<'a> {
+    /// Hands on what it proves of some classes.
+    pub fn with_envelope<T>(self, classes: Classes, then: impl FnOnce(&Envelope) -> T) -> T {
+        match self {
+            Self::Published(envelope) => then(envelope),
+            Self::File(_, certificate) => {
+                then(&certificate.table_of(classes).as_deref().unwrap_or(certificate.table()).envelope)
+            }
+        }
+    }
+
     /// Answers questions about some classes, each with where its answer comes from, in words. Results for another family
     /// or other classes answer only what needs no row.
     pub fn answerer(

@@ -10,23 +10,38 @@ True
 Long calls let other threads run, and stop on Ctrl-C.
 """
 
-from ._bounds import Answer, Interval, Reliance, bound
-from ._certificates import table, verify
+from ._answers import Answer, Answers, Reliance
+from ._bounds import bound
+from ._certificates import results, table, verify
 from ._errors import Error, NotCovered, NotVerified
+from ._intervals import Interval
+from ._jobs import Certificate, Plot, merge, plan, plot, published, run
+from ._jobs import eval as eval
 from ._native import VERSION as __version__
-from ._zeros import Zeros, count_zeros, zeros
+from ._zeros import Zero, Zeros, count_zeros, zeros
 
+# It lacks `eval`, so that `from psibound import *` leaves Python's own alone.
 __all__ = [
     "Answer",
+    "Answers",
+    "Certificate",
     "Error",
     "Interval",
     "NotCovered",
     "NotVerified",
+    "Plot",
     "Reliance",
+    "Zero",
     "Zeros",
     "__version__",
     "bound",
     "count_zeros",
+    "merge",
+    "plan",
+    "plot",
+    "published",
+    "results",
+    "run",
     "table",
     "verify",
     "zeros",

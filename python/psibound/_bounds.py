@@ -1,134 +1,99 @@
 """What can be cited for a point or a range."""
 
-import json
-import math
-from dataclasses import dataclass, field
-from decimal import Decimal
-from fractions import Fraction
+import os
+from collections.abc import Iterable
 from os import PathLike
-from typing import Generic, SupportsIndex, TypeVar
+from pathlib import PurePath
+from typing import Any, SupportsIndex
 
-from . import _native
+from ._answers import Answers, Request
 from ._classes import Moduli, chosen
-from ._numbers import Number, exact, ratio
-
-_End = TypeVar("_End", float, Decimal)
+from ._numbers import Number, exact, is_infinite, whole, written
 
 
-@dataclass(frozen=True)
-class Interval(Generic[_End]):
-    """The numbers from `lower` to `upper`, both included. `x in interval` compares exactly."""
-
-    lower: _End
-    upper: _End
-
-    def __contains__(self, number: object) -> bool:
-        try:
-            value = Fraction(*ratio("the number", number))
-        except ValueError:
-            return False
-        return Fraction(self.lower) <= value <= Fraction(self.upper)
-
-
-@dataclass(frozen=True)
-class Reliance:
-    """An outside theorem or an assumption, as `kind` says."""
-
-    name: str
-    kind: str
-    statement: str
-
-
-@dataclass(frozen=True)
-class Answer:
-    """Bounds on a function f that hold for all real x from `start` to `stop`.
-
-    Attributes:
-        function: "psi", "theta", "pi-star", "pi", "mobius" or "mobius-over-n".
-        start, stop: The whole numbers next outside the range that was asked for. `stop` is None if it has no end.
-        remainder: Bounds (x − f(x))/√x for ψ and θ, and (li(x) − f(x))·log x/√x for π* and π; or M(x)/√x, or
-            m(x)·√x. It is None if the range has no end.
-        relative: Bounds f(x)/x − 1 for ψ and θ, and f(x)/li(x) − 1 for π* and π; or M(x)/x, or m(x).
-        value: Bounds f itself at the point, if one was asked for. Its ends are Decimals, since a float is too short.
-        relies_on: All that these bounds rest on.
-        source: The computation that they come from, and for a file how much of it was recomputed.
-        moduli, residue: If there are moduli, the bounds hold in the class of `residue`, or else in every class prime
-            to each. Then f is f(x; q, a), and x/φ(q) and li(x)/φ(q) are the main terms.
-    """
-
-    function: str
-    start: int | str
-    stop: int | str | None
-    remainder: Interval[float] | None
-    relative: Interval[float] | None
-    value: Interval[Decimal] | None
-    relies_on: tuple[Reliance, ...]
-    source: str = field(default="", compare=False)
-    moduli: tuple[int, ...] = ()
-    residue: int | None = None
-
-
-def _end(text: str) -> int | str:
-    return int(text) if text.isdigit() else text
-
-
-def _is_infinite(stop: Number) -> bool:
-    if isinstance(stop, str):
-        return stop.strip().lower() in ("inf", "infinity", "oo", "∞")
-    return not (isinstance(stop, Decimal) and stop.is_nan()) and stop == math.inf
+def _several(name: str, given: Any) -> list[Number] | None:
+    """The numbers in an array, a list or the like."""
+    # Some of Sage's numbers can be iterated over.
+    is_number = hasattr(given, "__float__") and not getattr(given, "ndim", 0)
+    if is_number or isinstance(given, str | bytes) or not isinstance(given, Iterable):
+        return None
+    if getattr(given, "ndim", 1) != 1:
+        raise ValueError(f"{name} must have one dimension")
+    return list(given.tolist() if hasattr(given, "tolist") else given)
 
 
 def bound(
     function: str,
     *,
-    at: Number | None = None,
-    start: Number | None = None,
+    at: Number | Iterable[Number] | None = None,
+    start: Number | Iterable[Number] | None = None,
     stop: Number | None = None,
+    log_power: SupportsIndex | None = None,
+    eta: Number | None = None,
+    against: str | None = None,
+    terms: SupportsIndex | None = None,
+    assume: str | None = None,
     modulus: Moduli | None = None,
     residue: SupportsIndex | None = None,
     certificate: str | PathLike[str] | None = None,
     self_contained: bool = False,
-) -> Answer:
-    """Proved bounds on ψ, θ, π*, π, M or m, at a point, on a range, or for all x from some point on.
+    digits: SupportsIndex | None = None,
+) -> Any:
+    """Proved bounds on ψ, θ, π, M or their kin, at a point, on a range, or for all x from some point on.
 
-    An x may be an int, a float, a Fraction, a Decimal, or a string such as "1e19" or "e^43". Each is taken exactly,
-    so the float 1e23 is not 10**23.
+    It returns an `Answer`, or `Answers` if `at` or `start` is an array or a list.
+
+    An x may be an int, a float, a Fraction, a Decimal, a string such as "1e19" or "e^43", or a number of NumPy, Sage,
+    SymPy, mpmath, gmpy2 or python-flint. Each is taken exactly, so the float 1e23 is not 10**23.
 
     Args:
-        function: "psi", "theta", "pi-star", "pi", "mobius" or "mobius-over-n".
+        function: "psi", "theta", "pi-star", "pi", "mobius", "mobius-over-n", "lambda-over-n", "log-p-over-p",
+            "one-over-p", "euler-product", "psi-minus-theta", "prime-gap", or "nth-prime", whose range is of n.
         at: A point. The answer then bounds the function's value too.
-        start, stop: Instead, the ends of a range. Without `stop` it has no end.
+        start, stop: Instead, the ends of a range. Without `stop` it has no end. Without `start` it starts where the
+            function's named statements do.
+        log_power: A k from 0 to 20, for an η such that the function is within η·x/logᵏ x of its main term.
+        eta: With `log_power`, an η for which the least start is wanted. A float counts as the decimal it prints as.
+        against, terms: Compare π or π* with a "series" or a "fraction" in 1/log x, and bound the coefficient that
+            follows so many terms.
+        assume: With "rh", use the Riemann hypothesis where it helps, or for a class its generalisation.
         modulus: Bound ψ, θ or π in every class prime to this. Several are given as [3, 4, 12], or as "3..100".
         residue: With one modulus, only in the class of this number.
-        certificate: A file to answer from, instead of the published results that the package carries.
+        certificate: A file or a `Certificate` to answer from, instead of the published results.
         self_contained: Lean on no zeros but those that the certificate's own job found.
+        digits: Round outward to so many. The default is 9, and 6 in the sentence.
 
     Raises:
-        NotCovered: The certificate does not cover the range.
+        NotCovered: The certificate does not cover the range, or no bound of that form is proved.
         NotVerified: The certificate is not valid.
 
     >>> bound("theta", start=10**19).relative.upper < 1e-8
     True
     """
-    if at is not None and start is None and stop is None:
-        first, last = exact("at", at), None
-    elif at is None and start is not None:
-        first, last = exact("start", start), None if stop is None or _is_infinite(stop) else exact("stop", stop)
-    else:
-        raise TypeError("give either at, or start with or without stop")
-    classes = chosen(modulus, residue)
-    text = _native.bound(str(function), classes, at is not None, (first, last), certificate, bool(self_contained))
-    answer = json.loads(text)
-    remainder, value = answer["remainder"], answer.get("value")
-    return Answer(
-        function=answer["function"],
-        start=_end(answer["from"]),
-        stop=None if answer["to"] is None else _end(answer["to"]),
-        remainder=remainder and Interval(**remainder),
-        relative=answer["relative"] and Interval(**answer["relative"]),
-        value=value and Interval(Decimal(value["lower"]), Decimal(value["upper"])),
-        relies_on=tuple(Reliance(it["name"], it["kind"], it["statement"]) for it in answer["relies_on"]),
-        source=answer["source"],
-        moduli=tuple(answer["moduli"]),
-        residue=answer.get("residue"),
+    if (at is None) == (start is None and stop is None) and (at is not None or eta is None):
+        raise TypeError("give either at, or start, stop or both")
+    name, given = ("start", start) if at is None else ("at", at)
+    numbers = _several(name, given)
+    if numbers is not None and isinstance(certificate, str | PurePath):
+        # It is read again later, perhaps from another folder.
+        certificate = os.path.abspath(certificate)
+    request = Request(
+        function=str(function),
+        chosen=chosen(modulus, residue),
+        log_power=None if log_power is None else whole("log_power", log_power, 0, 2**31),
+        eta=None if eta is None else (written("eta", eta), None),
+        against=against,
+        terms=None if terms is None else whole("terms", terms, 0, 2**31),
+        assume=assume,
+        self_contained=bool(self_contained),
+        certificate=certificate,
+        digits=None if digits is None else whole("digits", digits, 0, 9),
     )
+    last = None if stop is None or is_infinite(stop) else exact("stop", stop)
+    if numbers is None:
+        first = None if given is None else exact(name, given)  # type: ignore[arg-type]
+        return request.answers([(None, first, last) if at is None else (first, None, None)])[0]
+    answers = Answers(request, numbers, at is not None, last)
+    # So that a refusal comes now, and not when the answers are used.
+    _ = answers.remainder, answers[:1].eta
+    return answers

@@ -29,6 +29,15 @@ def table(
     return result
 
 
+def results(certificate: str | PathLike[str] | None = None) -> dict[str, Any]:
+    """The named statements of the published results or of a certificate, as `psibound results` gives them in JSON.
+
+    Each of its `"statements"` has a `"name"`, a `"sentence"`, the ends `"from"` and `"to"`, and `"sharpest"`.
+    """
+    result: dict[str, Any] = json.loads(_native.results(certificate))
+    return result
+
+
 def verify(
     certificate: str | PathLike[str], *, recompute: int = 0, tasks: Iterable[int] = (), threads: int | None = None
 ) -> dict[str, Any]:

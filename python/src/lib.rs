@@ -1,5 +1,6 @@
 //! `psibound._native`, which the Python package wraps. Results cross as JSON, or as bytes for NumPy.
 
+mod answers;
 mod background;
 mod certificates;
 mod errors;
@@ -26,7 +27,9 @@ fn main(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
 #[pymodule]
 mod _native {
     #[pymodule_export]
-    use super::certificates::{bound, table, verify};
+    use super::answers::{answers, latex_table, pointwise};
+    #[pymodule_export]
+    use super::certificates::{copy, published, results, table, verify};
     #[pymodule_export]
     use super::main;
     #[pymodule_export]

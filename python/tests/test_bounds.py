@@ -7,7 +7,7 @@ import numpy
 import pytest
 
 import psibound
-from conftest import command_json
+from conftest import command, command_json
 
 
 def test_known_prime_counts_lie_in_narrow_intervals():
@@ -65,13 +65,19 @@ def test_a_point_just_below_a_prime_does_not_count_it():
     [
         ({}, TypeError, "either at"),
         ({"at": 5, "stop": 7}, TypeError, "either at"),
-        ({"at": [5]}, TypeError, "not list"),
-        ({"at": numpy.arange(5, 7)}, TypeError, "at must be"),
+        ({"at": [[5]]}, TypeError, "not list"),
+        ({"at": numpy.ones((2, 2))}, ValueError, "one dimension"),
+        ({"at": [5, 1]}, ValueError, "at is 1, and must be at least 2"),
+        ({"at": numpy.array([5, math.nan])}, ValueError, "finite"),
+        ({"at": [5, 6], "against": "series"}, ValueError, "^against is for pi"),
+        ({"start": 5, "eta": 1}, ValueError, "^eta needs log_power"),
+        ({"start": 5, "log_power": 21}, ValueError, "^log_power is at most 20"),
+        ({"start": 5, "assume": "abc"}, ValueError, "must be one of rh"),
         ({"at": "7^0.5*7^0.5"}, ValueError, "cannot be told from 7"),
         ({"at": True}, TypeError, "not bool"),
         ({"at": -3}, ValueError, "at is -3, and must be at least 2"),
         ({"at": math.nan}, ValueError, "finite"),
-        ({"at": 10**5000}, ValueError, "at most 1e38"),
+        ({"at": 10**20000}, ValueError, "at most e.1e8"),
         ({"at": Decimal("1e999999999")}, ValueError, "out of range"),
         ({"start": "ten"}, ValueError, 'start is "ten"'),
         ({"start": 10, "stop": 5}, ValueError, "stop is 5, which is below start, 10"),
@@ -98,3 +104,34 @@ def test_the_sums_of_the_mobius_function_are_answered_with_their_signs():
     value = psibound.bound("mobius-over-n", at=5).value
     assert value.lower * 30 < -1 < value.upper * 30
     assert value.upper - value.lower < 1e-6
+
+
+@pytest.mark.parametrize(
+    ("options", "arguments"),
+    [
+        ("theta --from 1e19 --log-power 2", {"start": 10**19, "log_power": 2}),
+        ("theta --log-power 2 --eta 0.3", {"log_power": 2, "eta": 0.3}),
+        ("pi --from 1e12 --against fraction --terms 2", {"start": 1e12, "against": "fraction", "terms": 2}),
+        ("psi --at 1e30 --assume rh --digits 3", {"at": 10**30, "assume": "rh", "digits": 3}),
+        ("psi --to 1e15", {"stop": 10**15}),
+        ("prime-gap --from e^43", {"start": "e^43"}),
+        ("nth-prime --at 1000", {"at": 1000}),
+        ("one-over-p --from 1e100 --log-power 3", {"start": 10**100, "log_power": 3}),
+    ],
+)
+def test_each_form_has_the_numbers_and_the_sentence_of_the_command(options, arguments):
+    ours, theirs = psibound.bound(options.split()[0], **arguments), command_json(f"bound {options}")
+    assert all(asdict(ours)[name] == theirs.get(name) for name in ["eta", "delta", "coefficient", "relative"])
+    assert str(ours.start) == theirs["from"] and len(repr(ours)) < 300
+    assert str(ours) == command(f"bound {options}").stdout.splitlines()[0]
+    assert ours.latex() == ours._repr_latex_() == command(f"bound {options} --format latex").stdout.splitlines()[0]
+
+
+def test_a_sentence_names_the_float_and_not_what_it_prints_as():
+    assert "99999999999999991611392" in str(psibound.bound("psi", at=1e23))
+
+
+def test_the_named_statements_are_those_of_the_command(certificate):
+    assert psibound.results() == command_json("results")
+    assert psibound.results(certificate) == command_json(f"results --certificate {certificate}")
+    assert "psi" in [it["name"] for it in psibound.results(certificate)["statements"]]

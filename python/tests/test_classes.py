@@ -22,7 +22,7 @@ def test_a_certificate_answers_for_its_classes_alone():
     assert psibound.table("c.json", modulus=4, residue=3) == command_json("table c.json --modulus 4 --residue 3")
     for modulus in None, 5:
         with pytest.raises(psibound.NotCovered, match="are for every class mod 3,4"):
-            psibound.bound("psi", at=4 * 10**7, modulus=modulus, certificate="c.json")
+            psibound.bound("psi", at=4 * 10**10, modulus=modulus, certificate="c.json")
     with pytest.raises(ValueError, match="has no modulus 5"):
         psibound.table("c.json", modulus=5)
 

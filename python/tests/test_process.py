@@ -71,6 +71,14 @@ def test_the_examples_in_the_docstrings_and_the_manual_hold():
     assert all(result.attempted and not result.failed for result in results)
 
 
+def test_the_example_sharpens_a_range_and_prints_a_table():
+    printed = subprocess.check_output([sys.executable, CHECKOUT / "examples/sharpen.py"], text=True)
+    assert printed.count(r"\infty") == 5 and "<svg" in Path("sharpened.svg").read_text()
+    before, after = (psibound.bound("psi", start=1e10, stop=2e10, certificate=it) for it in [None, "sharpened.json"])
+    assert before.remainder.lower < after.remainder.lower < after.remainder.upper < before.remainder.upper
+    assert psibound.bound("psi", at=1e18, certificate="sharpened.json").value == psibound.bound("psi", at=1e18).value
+
+
 def test_the_example_draws_the_remainder_and_it_agrees_with_the_primes():
     printed = subprocess.check_output([sys.executable, CHECKOUT / "examples/remainder.py"], text=True)
     assert float(re.search(r"\d+\.\d+", printed)[0]) < 0.02

@@ -52,6 +52,25 @@ def test_a_character_has_the_zeros_that_pari_finds(character, primitive, first, 
     assert psibound.count_zeros(100, character=character) == count
 
 
+def test_zeros_between_two_heights_can_be_indexed_sliced_and_iterated():
+    zeros = psibound.zeros(above=20, below=50)
+    assert [zero.index for zero in zeros] == list(range(2, 11))
+    assert abs(Fraction(zeros[-1].height) - Fraction("49.773832477672302")) <= zeros[-1].radius < 1e-9
+    assert list(zeros[2:4]) == [zeros[2], zeros[numpy.int64(3)]] and round(float(zeros[0]), 4) == 21.022
+    asked = [{"below": 100}, {"below": 100, "count": 3}, {"first": 28, "below": 100}, {"above": 50, "below": 20}]
+    assert [len(psibound.zeros(**it)) for it in asked] == [29, 3, 2, 0]
+    assert len(psibound.zeros(below=100, character="5.2")) == 54
+    with pytest.raises(IndexError):
+        zeros[9]
+
+
+def test_derivatives_enclose_those_of_mpmath():
+    for zero in psibound.zeros(first=699, count=4, derivative=True)[1:3]:
+        with mpmath.workdps(25):
+            true = mpmath.zeta(mpmath.zetazero(zero.index), derivative=1)
+            assert abs(true - zero.derivative) <= zero.derivative_radius < 1e-4
+
+
 def test_the_count_is_platts():
     assert psibound.count_zeros(30610046000) == 103800788359
 
@@ -60,6 +79,8 @@ def test_the_count_is_platts():
     ("arguments", "kind", "words"),
     [
         ({"first": 0, "count": 1}, ValueError, "first is 0"),
+        ({"above": 5}, TypeError, "count, below"),
+        ({"count": 1, "character": "5.2", "derivative": True}, ValueError, "for ζ only"),
         ({"count": -1}, ValueError, "count is -1"),
         ({"count": 1.5}, ValueError, "whole"),
         ({"count": 10**18}, MemoryError, "16 bytes"),

@@ -32,7 +32,7 @@ pub struct Kind {
 pub struct Target {
     path: PathBuf,
     kind: &'static Kind,
-    force: bool,
+    pub force: bool,
 }
 
 impl Target {

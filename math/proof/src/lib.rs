@@ -14,7 +14,7 @@ mod theorems;
 mod work;
 
 pub use answers::{
-    Answer, Envelope, Extent, Form, NoAnswer, Question, Sieve, denominators, statements_start,
+    Answer, Envelope, Extent, Form, NoAnswer, Pointwise, Question, Sieve, denominators, statements_start,
 };
 pub use certificate::{Certificate, CertificateError};
 pub use functions::{

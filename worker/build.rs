@@ -36,6 +36,13 @@ fn name(commit: &str, has_changes: bool) -> String {
 }
 
 fn git(arguments: &[&str]) -> Option<String> {
-    let output = Command::new("git").args(arguments).output().ok().filter(|it| it.status.success())?;
+    // `scripts/wheel` builds a copy of the checkout, which lacks its history.
+    let folder = std::env::var_os("PSIBOUND_CHECKOUT").map_or(".".into(), |it| Path::new(&it).join("worker"));
+    let output = Command::new("git")
+        .current_dir(folder)
+        .args(arguments)
+        .output()
+        .ok()
+        .filter(|it| it.status.success())?;
     Some(String::from_utf8(output.stdout).ok()?.trim().into())
 }

@@ -2,11 +2,11 @@
 
 use std::path::Path;
 
-use psibound_proof::{Answer, Certificate, Classes, Envelope, NoAnswer, Question};
+use psibound_proof::{Answer, Certificate, Classes, Envelope, Form, NoAnswer, Question};
 use serde_json::Value;
 
 use crate::certificate_file::{name, none_recomputed};
-use crate::question::SIEVE;
+use crate::question::{SIEVE, Subject};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 
@@ -59,6 +59,9 @@ impl<'a> Source<'a> {
 /// An answer with its source.
 pub fn json(answer: &Answer, source: &str) -> Value {
     let mut json = serde_json::json!(answer);
+    if answer.form == Form::NthPrime {
+        json["function"] = Subject::NTH_PRIME.into();
+    }
     json["source"] = source.into();
     json
 }

@@ -256,6 +256,14 @@ fn the_headlines_are_the_certificates() {
     ] {
         assert!(front.contains(&words), "{words}");
     }
+    let listed = Sandbox::new().run("results").expect(0, "").stdout;
+    for (name, pages) in [("one_over_p_positive", &[&front, &page][..]), ("schoenfeld", &[&page])] {
+        let line = listed.lines().find(|line| line.starts_with(name)).unwrap();
+        let end = line.rsplit_once("≤ x ≤ ").and_then(|it| it.1.split(',').next()).unwrap();
+        let is_stated =
+            |page: &&String| [2, 2657].iter().any(|from| page.contains(&format!("from {from} to {end}")));
+        assert!(pages.iter().all(is_stated), "{line}");
+    }
     let zeros = zeros_at_borders(&read("certificate.json"))[&HEIGHT];
     for words in [
         format!("π(x) < li(x) up to {}", typeset(&pi[3])),

@@ -93,7 +93,7 @@ fn small_x_need_no_certificate_and_what_makes_no_sense_is_refused() {
     for (line, start) in [
         (
             "pi --modulus 4 --residue 3 --at 1e6",
-            "π(10⁶; 4, 3) = 39322.\n\nThis rests on a sieve that was run just now",
+            "π(10⁶; 4, 3) = 39322.\n\nThis rests on the sieve of psibound",
         ),
         ("pi --modulus 4 --at 1e6", "For every a prime to 4, we have 39175 ≤ π(10⁶; 4, a) ≤ 39322."),
         ("pi --modulus 4 --residue 1 --at 1e6 --format latex", r"$\pi(10^{6}; 4, 1) = 39175$."),
@@ -132,7 +132,7 @@ fn a_job_for_all_x_is_cited_of_its_classes_and_of_no_others() {
     assert_has(&picture, &["|φ(4)·θ(t; 4, a)/t − 1|"]);
 
     let ask = |line: &str| sandbox.run(&format!("bound {line} --certificate c.json"));
-    let said = ask("theta --modulus 4 --residue 3 --from 1e6 --to 2e6").expect(0, "").stdout;
+    let said = ask("theta --modulus 4 --residue 3 --from 1e6 --to 4e7").expect(0, "").stdout;
     assert_has(&said, &["√x ≤ x/φ(4) − θ(x; 4, 3) ≤ ", "·x/φ(4) ≤ θ(x; 4, 3)", "the certificate c.json"]);
     // Of the 50847534 primes up to 10⁹, these are 1 mod 4.
     let answer = ask("pi --modulus 4 --residue 1 --at 1e9 --format json").json();
@@ -144,10 +144,7 @@ fn a_job_for_all_x_is_cited_of_its_classes_and_of_no_others() {
     let other = "for every class mod 3,4, and not for";
     ask("psi --from 1e9").expect(1, &format!("{other} the integers"));
     ask("psi --modulus 5 --from 1e9").expect(1, &format!("{other} every class mod 5"));
-    assert_has(
-        &ask("pi --at 100").expect(0, other).stdout,
-        &["π(100) = 25.", "a sieve that was run just now"],
-    );
+    assert_has(&ask("pi --at 100").expect(0, other).stdout, &["π(100) = 25.", "the sieve of psibound"]);
 }
 
 #[test]

@@ -53,8 +53,9 @@ fn every_reader_refuses_a_gross_forgery() {
         verdict.starts_with("The certificate is valid. 1 of its 1 finished tasks were recomputed.\n"),
         "{verdict}"
     );
+    sandbox.json("run --from 2e10 --to 3e10 --height 1e5 --certificate far.json");
     for format in ["text", "json", "latex", "lean"] {
-        let answer = sandbox.run(&format!("bound psi --at 3e7 --certificate true.json --format {format}"));
+        let answer = sandbox.run(&format!("bound psi --at 3e10 --certificate far.json --format {format}"));
         assert!(answer.stdout.contains("0 of its 1 finished tasks were recomputed"), "{answer:?}");
     }
     sandbox.run("table true.json").expect(0, "0 of its 1 finished tasks were recomputed");

@@ -21,9 +21,9 @@ fn small_x_get_the_truth() {
         (0.03882..0.03883)
             .contains(&sandbox.json("bound psi --from 2")["relative"]["upper"].as_f64().unwrap())
     );
-    sandbox.run("bound pi --at 9999999999").expect(0, "π(9999999999) = 455052511.");
-    sandbox.run("bound mobius --at 1e10").expect(0, "M(10¹⁰) = −33722.");
-    sandbox.run("bound nth-prime --at 1e8").expect(0, "p(10⁸) = 2038074743.");
+    sandbox.run("bound pi --at 9999999999").says("π(9999999999) = 455052511.");
+    sandbox.run("bound mobius --at 1e10").says("M(10¹⁰) = −33722.");
+    sandbox.run("bound nth-prime --at 1e8").says("p(10⁸) = 2038074743.");
     for (function, start) in [("psi", "11"), ("theta", "1427"), ("mobius", "33"), ("one-over-p", "2")] {
         assert_eq!(sandbox.json(&format!("bound {function} --to 1e9"))["from"], start);
     }
@@ -90,11 +90,11 @@ fn the_hypothesis_is_used_only_if_asked_for_and_needed_and_is_mentioned_if_it_wo
         .map(|it| sandbox.json(&format!("bound psi --at {it}")));
     assert!(size(&plain["remainder"]) > 1100.0 && (160.0..170.0).contains(&size(&assumed["remainder"])));
     assert_eq!([plain, assumed, near].map(|it| relies(&it, "riemann_hypothesis")), [false, true, false]);
-    sandbox.run("bound psi --at 1e30").expect(0, "With --assume rh, the answer would be 6 times as sharp.");
+    sandbox.run("bound psi --at 1e30").says("With --assume rh, the answer would be 6 times as sharp.");
     assert!(!sandbox.run("bound psi --at 1e15").expect(0, "").stdout.contains("--assume"));
     sandbox
         .run("bound theta --modulus 7 --from 1e20 --log-power 1 --assume rh")
-        .expect(0, "Under the generalized Riemann hypothesis, for every a");
+        .says("Under the generalized Riemann hypothesis, for every a");
 }
 
 #[test]
@@ -105,7 +105,7 @@ fn an_answer_is_one_sentence_in_the_notation_of_its_question_and_one_line_of_gro
     let [sentence, "", grounds] = said.lines().collect::<Vec<_>>()[..] else { panic!("{said}") };
     assert_eq!(sentence, "For all real x with e⁶⁰ ≤ x ≤ 2⁸⁸, we have |θ(x) − x| ≤ 3.6·10⁻⁸·x/log² x.");
     assert!(grounds.contains("unrefereed and were written by language models") && !said.contains("Gabcke"));
-    sandbox.run("bound theta --from e^60 --sources").expect(0, "Gabcke");
+    sandbox.run("bound theta --from e^60 --sources").says("Gabcke");
 }
 
 #[test]
@@ -122,8 +122,7 @@ fn many_starts_come_as_a_list_in_each_format_and_are_rounded_outward() {
         let share = cells[2].parse::<f64>().unwrap() / answer["eta"].as_f64().unwrap();
         assert!(answer["from"] == cells[0] && (1.0..1.001).contains(&share), "{line} {answer}");
     }
-    let latex =
-        sandbox.run(&format!("{asked} --format latex")).expect(0, "\n$e^{59}$ & $\\infty$ & $").stdout;
+    let latex = sandbox.run(&format!("{asked} --format latex")).says("\n$e^{59}$ & $\\infty$ & $").stdout;
     assert_eq!(latex.matches("\\\\\n").count(), 41);
     assert_eq!(
         sandbox.run("bound pi --at 10 --at 100").expect(0, "").stdout.lines().take(2).collect::<Vec<_>>(),
@@ -141,8 +140,8 @@ fn the_named_statements_and_the_entry_to_cite_need_no_checkout() {
     assert!(end("one_over_p_positive") >= 1e21 && end("schoenfeld") > 1e27 && end("pi_positive") > 2.377e21);
     let asked = format!("bound one-over-p --to {}", named("one_over_p_positive")["to"].as_str().unwrap());
     assert!(sandbox.json(&asked)["remainder"]["lower"].as_f64().unwrap() > 0.0);
-    sandbox.run("results").expect(0, "one_over_p_positive: Σ_{p≤x} 1/p > log log x + B for 2 ≤ x ≤ ");
-    sandbox.run("cite").expect(0, concat!("note = {Version ", env!("CARGO_PKG_VERSION")));
+    sandbox.run("results").says("one_over_p_positive: Σ_{p≤x} 1/p > log log x + B for 2 ≤ x ≤ ");
+    sandbox.run("cite").says(concat!("note = {Version ", env!("CARGO_PKG_VERSION")));
 }
 
 #[test]

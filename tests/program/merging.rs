@@ -23,13 +23,13 @@ fn assert_sharpest(sandbox: &Sandbox, parts: &[&str], questions: &[&str]) {
 fn a_job_with_any_other_option_merges_with_the_published_one() {
     let sandbox = Sandbox::new();
     sandbox.write("published.json", include_str!("../../results/certificate.json"));
-    let options = "--from 1e9 --to 1.3e10 --sieve-below 1e9 --height 3e5 --ratio 3 --memory 64M";
+    let options = "--from 4e9 --to 5e10 --sieve-below 1e9 --height 3e5 --ratio 3 --memory 64M";
     let others = "--smoothing logan --engine float --prove 3";
     sandbox.run(&format!("run {options} {others} --certificate mine.json")).expect(0, "");
     sandbox.run("merge mine.json published.json -o both.json").expect(0, "it has 2 parts");
-    let questions = ["psi --at 2e9", "psi --from 2e9 --to 3e10", "theta --from 1e19 --self-contained"];
+    let questions = ["psi --at 2e10", "psi --from 2e10 --to 3e11", "theta --from 1e19 --self-contained"];
     assert_sharpest(&sandbox, &["mine.json", "published.json"], &questions);
-    let grounds = sandbox.json("bound psi --at 2e9 --certificate both.json")["relies_on"].to_string();
+    let grounds = sandbox.json("bound psi --at 2e10 --certificate both.json")["relies_on"].to_string();
     assert!(grounds.contains("rustfft_round_off"), "{grounds}");
     assert_eq!(
         sandbox.json("table both.json")["statements"],
@@ -48,16 +48,21 @@ fn the_sharper_bound_wins_on_a_row_that_two_jobs_have() {
             sandbox.run(&format!("run {family} --sieve-below 1e6 {options} {files}")).expect(0, "");
         };
         // The job that goes higher is the looser one on the row that they share.
-        run("a", "--from 4e7 --to 8e7 --height 2e5 --tolerance 0.01");
-        run("b", "--from 4e7 --to 3.2e8 --height 3e5 --tolerance 0.3");
-        run("c", "--from 3.2e8 --to 4e8 --height 1e5 --engine float");
+        run("a", "--from 1e10 --to 2e10 --height 3.2e6 --tolerance 0.01");
+        run("b", "--from 1e10 --to 8e10 --height 4.8e6 --tolerance 0.3");
+        run("c", "--from 8e10 --to 1e11 --height 1e5 --engine float");
         sandbox.run("merge a.json b.json c.json -o both.json").expect(0, "");
-        let questions = ["--at 5e7", "--from 4e7 --to 8e7", "--from 6e7 --to 3e8", "--at 3.9e8"];
+        let questions =
+            ["--at 1.25e10", "--from 1e10 --to 2e10", "--from 1.5e10 --to 7.5e10", "--at 9.75e10"];
         let questions = questions.map(|range| format!("{function} {range}"));
         assert_sharpest(&sandbox, &["a.json", "b.json", "c.json"], &questions.each_ref().map(String::as_str));
         // No part has all of this range.
-        sandbox.run(&format!("bound {function} --from 5e7 --to 4e8 --certificate both.json")).expect(0, "");
-        assert!(sandbox.run("plot both.json").expect(0, "").stdout.contains("from 40000000 to 400000000"));
+        sandbox
+            .run(&format!("bound {function} --from 1.25e10 --to 1e11 --certificate both.json"))
+            .expect(0, "");
+        assert!(
+            sandbox.run("plot both.json").expect(0, "").stdout.contains("from 10000000000 to 100000000000")
+        );
     }
 }
 

@@ -20,17 +20,16 @@ fn a_run_is_verified_cited_exported_and_drawn() {
     assert_eq!(sandbox.json("verify c.json --recompute 99")["headlines"][2]["trusted"], 0.0);
 
     let said = |line: &str| sandbox.run(&format!("{line} --certificate c.json")).expect(0, "").stdout;
-    assert!(said("bound mertens --at 1e4").starts_with("M(10⁴) = -23."));
+    assert!(said("bound mertens --at 1e4").starts_with("M(10⁴) = −23."));
     let sentence = said("bound mobius-over-n --from 3.5e7 --to 4e7 --digits 1");
-    assert!(sentence.contains("/√x ≤ m(x) ≤ 0.") && sentence.contains("mobius.md"), "{sentence}");
+    assert!(sentence.contains("/√x ≤ m(x) ≤ 0."), "{sentence}");
     assert!(said("bound mobius --from 33 --to 4e7 --format lean").contains("* Real.sqrt x ≤ mertens x ∧"));
-    sandbox.run("bound psi --at 4e7 --certificate c.json").expect(1, "family of M, and not that of ψ");
     sandbox
-        .run("bound mobius --at 100")
-        .expect(0, "")
-        .stdout
-        .find("rests on a sieve that was run just now")
-        .unwrap();
+        .run("run --function mobius --from 2e10 --to 3e10 --height 1e5 --db far.db --certificate far.json")
+        .expect(0, "");
+    sandbox.run("bound mobius-over-n --at 3e10 --certificate far.json --sources").says("mobius.md");
+    sandbox.run("bound psi --at 4e10 --certificate c.json").expect(1, "family of M, and not that of ψ");
+    sandbox.run("bound mobius --at 100").expect(0, "").stdout.find("rests on the sieve of psibound").unwrap();
 
     let shown = |line: &str| sandbox.run(line).expect(0, "").stdout;
     let heading = "from,to,method,mobius_lower,mobius_min_at_most,mobius_max_at_least,mobius_upper,mobius_over_n_lower,";

@@ -43,10 +43,11 @@ fn quotients_are_rounded_outward_and_a_huge_start_is_answered() {
     let plan = sandbox.run(&format!("{PLAN} --from 10^7/7 --to 10^(15/2) --sieve-below 1,000,000"));
     let job = &plan.expect(0, "--from 10^7/7 is rounded down to 1428571").json()["job"];
     assert_eq!([&job["from"], &job["to"]], [&json!("1428571"), &json!("31622777")]);
-    for start in ["e^300", "10^1000", "e^1e9"] {
-        assert_eq!(
-            sandbox.json(&format!("bound theta --from {start}")),
-            sandbox.json("bound theta --from 1e38")
+    for (start, used) in [("e^300", "e^300"), ("10^1000", "e^2302.585092"), ("e^1e9", "e^100000000")] {
+        let answer = sandbox.json(&format!("bound theta --from {start}"));
+        assert!(
+            answer["from"] == used && answer["relative"]["upper"].as_f64().unwrap() < 1.0473e-12,
+            "{answer}"
         );
     }
 }

@@ -172,6 +172,13 @@ impl Ended {
         self
     }
 
+    /// Asserts that it succeeded, and that standard output has these words.
+    #[track_caller]
+    pub fn says(self, words: &str) -> Self {
+        assert!(self.code == Some(0) && self.stdout.contains(words), "expected {words:?}: {self:#?}");
+        self
+    }
+
     #[track_caller]
     pub fn json(self) -> Value {
         serde_json::from_str(&self.expect(0, "").stdout).unwrap()

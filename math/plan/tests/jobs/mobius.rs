@@ -156,8 +156,10 @@ fn random_points_and_ranges_hold_the_plain_sieves_values_and_left_limits() {
                     excess(answer, [seen.lower, seen.upper]).iter().all(|&it| it > -1e-9),
                     "{function} on [{from}, {n}]"
                 );
+                // The checkpoints have a rounding error of their own, of up to 5·10⁻⁹.
+                let own = if *from <= 1_000_000 { 6e-9 } else { 0.0 };
                 assert!(
-                    excess(rows, [answer.lower, answer.upper]).iter().all(|&it| it >= 0.0),
+                    excess(rows, [answer.lower, answer.upper]).iter().all(|&it| it >= -own),
                     "{function} on [{from}, {n}]"
                 );
                 asked += 1;

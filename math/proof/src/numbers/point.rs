@@ -228,7 +228,7 @@ mod tests {
             ("1/3", Fraction),
             ("1,000", Ambiguous),
             ("2*100,000", Ambiguous),
-            ("1e9999-1e9999", Range),
+            ("1e99999-1e99999", Range),
             ("1e9999/1e9998", Range),
             ("1e39", Range),
             ("1e999999999999", Range),

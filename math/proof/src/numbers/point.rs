@@ -229,7 +229,7 @@ mod tests {
             ("1,000", Ambiguous),
             ("2*100,000", Ambiguous),
             ("1e99999-1e99999", Range),
-            ("1e9999/1e9998", Range),
+            ("1e99999/1e99998", Range),
             ("1e39", Range),
             ("1e999999999999", Range),
             ("9^99^9", Range),

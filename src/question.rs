@@ -201,8 +201,10 @@ impl Range {
                     None if matches!(form, Form::Threshold(..)) || !classes.have(function) => {
                         Point::new(2).into()
                     }
-                    None => Position::from(statements_start(function, classes, &*SIEVE))
-                        .min(to.unwrap_or(Position::Far(u64::MAX))),
+                    None => {
+                        let start = Position::from(statements_start(function, classes, &*SIEVE));
+                        if to.is_none_or(|to| start < to) { start } else { Point::new(2).into() }
+                    }
                 };
                 (from, to)
             }

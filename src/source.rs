@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use psibound_proof::{Answer, Certificate, Classes, Envelope, Form, NoAnswer, Question};
+use psibound_proof::{Answer, Certificate, Classes, Envelope, Form, NoAnswer, Question, Sieve};
 use serde_json::Value;
 
 use crate::certificate_file::{name, none_recomputed};
@@ -45,8 +45,15 @@ impl<'a> Source<'a> {
                     format!("the certificate {} ({})", name(path), none_recomputed(certificate)),
                 ),
             };
-            let answer = envelope.answer(question, &*SIEVE)?;
-            let words = match (envelope.family, envelope.classes) == (question.function.family, classes) {
+            let is_own = (envelope.family, envelope.classes) == (question.function.family, classes);
+            let answer = envelope.answer(question, &*SIEVE).map_err(|error| match error {
+                NoAnswer::Uncovered { what, job } if !is_own => {
+                    let reach = SIEVE.reach(question.function, classes);
+                    NoAnswer::Uncovered { what: format!("{what}, and the sieve ends at {reach:e}"), job }
+                }
+                error => error,
+            })?;
+            let words = match is_own {
                 _ if answer.is_sieved => format!("the sieve of psibound {VERSION}"),
                 true => words,
                 false => format!("the bounds term by term of psibound {VERSION}"),

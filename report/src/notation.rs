@@ -79,7 +79,7 @@ impl Notation {
                 match it.split_once('e').map(|(digits, power)| (digits, power.trim_start_matches(['+', '0'])))
                 {
                     Some((digits, power)) => (is_decimal(digits) && power.parse::<u32>().is_ok())
-                        .then(|| self.number(&format!("{digits}e{power}"))),
+                        .then(|| self.number(&format!("{}e{power}", trimmed(digits)))),
                     None => is_decimal(it).then(|| it.to_owned()),
                 }
             }
@@ -144,6 +144,11 @@ impl Notation {
     }
 }
 
+/// Without the zeros with which a spreadsheet pads its decimals.
+fn trimmed(decimal: &str) -> &str {
+    if decimal.contains('.') { decimal.trim_end_matches('0').trim_end_matches('.') } else { decimal }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -154,7 +159,7 @@ mod tests {
             ("exp(60)", "e⁶⁰", "e^{60}"),
             ("2 * e**{43.5}", "2·e^43.5", r"2\cdot e^{43.5}"),
             ("2^64", "2⁶⁴", "2^{64}"),
-            ("1.5E+09", "1.5·10⁹", r"1.5\cdot10^{9}"),
+            ("1.50E+09", "1.5·10⁹", r"1.5\cdot10^{9}"),
             ("10^22/7", "10²²/7", "10^{22}/7"),
             ("1e20/2e5", "10²⁰/(2·10⁵)", r"10^{20}/(2\cdot10^{5})"),
             ("100.5", "100.5", "100.5"),

@@ -24,6 +24,8 @@ fn small_x_get_the_truth() {
     sandbox.run("bound pi --at 9999999999").says("π(9999999999) = 455052511.");
     sandbox.run("bound mobius --at 1e10").says("M(10¹⁰) = −33722.");
     sandbox.run("bound nth-prime --at 1e8").says("p(10⁸) = 2038074743.");
+    assert_eq!(sandbox.json("bound theta --to 1000")["from"], "2");
+    sandbox.run("bound mobius --to 1e11").expect(1, "the sieve ends at 1e10");
     for (function, start) in [("psi", "11"), ("theta", "1427"), ("mobius", "33"), ("one-over-p", "2")] {
         assert_eq!(sandbox.json(&format!("bound {function} --to 1e9"))["from"], start);
     }

@@ -50,7 +50,7 @@ fn the_sharper_bound_wins_on_a_row_that_two_jobs_have() {
         // The job that goes higher is the looser one on the row that they share.
         run("a", "--from 1e10 --to 2e10 --height 3.2e6 --tolerance 0.01");
         run("b", "--from 1e10 --to 8e10 --height 4.8e6 --tolerance 0.3");
-        run("c", "--from 8e10 --to 1e11 --height 1e5 --engine float");
+        run("c", "--from 8e10 --to 1e11 --height 1.6e6 --engine float");
         sandbox.run("merge a.json b.json c.json -o both.json").expect(0, "");
         let questions =
             ["--at 1.25e10", "--from 1e10 --to 2e10", "--from 1.5e10 --to 7.5e10", "--at 9.75e10"];

@@ -111,7 +111,6 @@ impl Manner {
                 "--assume and --self-contained exclude each other"
             }
             (_, _, None) if self.terms.is_some() => "--terms needs --against",
-            _ if terms > Form::MOST_TERMS => "--terms is at most 7",
             (Some(power), ..) if power > Form::MOST_POWER => "--log-power is at most 20",
             (None, None, None) => {
                 return Ok(if subject == Subject::NthPrime { Form::NthPrime } else { Form::Plain });

@@ -253,6 +253,9 @@ impl Question {
             Form::Series(_) | Form::Fraction(_) if function.main_term != MainTerm::Li => {
                 NoAnswer::Form("--against is for pi and pi-star")
             }
+            Form::Series(n) | Form::Fraction(n) if n > Form::MOST_TERMS => {
+                NoAnswer::Form("--terms is at most 7")
+            }
             _ => return Ok(()),
         })
     }

@@ -198,6 +198,8 @@ impl<'a> Cover<'a> {
             };
             let sizes = |piece: &Piece| {
                 let (span, lines) = (&piece[0].span, piece.iter().flat_map(|cell| &cell.lines));
+                // Only such a line keeps its constant on all of its piece.
+                let lines = lines.filter(|line| line.fades == 0.0);
                 let ends = Range {
                     lower: span.y.lower(),
                     upper: if span.is_endless { f64::INFINITY } else { span.y.upper() },

@@ -32,6 +32,7 @@ pub fn relative(main_term: MainTerm, span: &Span, line: &Line) -> Interval {
 
 /// The c with li(x) = (x/L)·(Σ i!/Lⁱ + c/Lⁿ), where the sum is over i < n and L = log x.
 fn of_li(n: u32, span: &Span) -> Interval {
+    assert!(n <= TERMS);
     let (z, y) = (span.per_log(), span.y.lower());
     let is_wide = span.is_endless || span.y.width().get() > 1e-4;
     if y >= FAR || y >= ASYMPTOTIC && (is_wide || n == 0) {
@@ -53,10 +54,11 @@ fn by_li(n: u32, span: &Span) -> Interval {
     };
     let ends = span.x.ends();
     let at_start = difference(&ends[0]);
-    let first = &at_start * span.start().pow(n + 1) / &ends[0];
+    let start = ends[0].ln();
+    let first = &at_start * start.pow(n + 1) / &ends[0];
     let rough = at_start.hull(&difference(&ends[1])) * span.y.pow(n + 1) / &span.x;
     let slope = &rough * (span.per_log() * (n + 1) - 1) + factorial(n);
-    Range::of(&(first + slope * (&span.y - span.start()))).meet(Range::of(&rough)).interval()
+    Range::of(&(first + slope * (&span.y - start))).meet(Range::of(&rough)).interval()
 }
 
 /// The same c for a function with the main term li(x)/`phi`, times `phi`.
@@ -135,6 +137,8 @@ mod tests {
     fn the_last_term_of_the_series_starts_between_its_limits() {
         let share = by_li(TERMS, &at(ASYMPTOTIC)) / factorial(TERMS);
         assert!(1.0 < share.lower() && share.upper() < 3.0, "{share:?}");
+        let second = by_li(2, &at(13.0));
+        assert!(2.0 < second.lower() && second.upper() < 3.0, "{second:?}");
     }
 
     #[test]
